@@ -1,0 +1,1 @@
+"""Files, downloads, R, reports and the command line."""

@@ -1,0 +1,35 @@
+"""Writing a file so that a crash or a full disk leaves the last good one."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeAlias
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def refuse_existing(path: PathLike) -> None:
+    if Path(path).exists():
+        raise FileExistsError(
+            f"{path} already exists. Choose another name, or replace it with overwrite=True."
+        )
+
+
+@contextmanager
+def atomic_path(path: PathLike, *, overwrite: bool = True) -> Iterator[Path]:
+    """Yield a temporary path beside ``path``, and move it there once it is whole and on disk."""
+    target = Path(path)
+    if not overwrite:
+        refuse_existing(target)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    # The suffix is kept because some writers choose their format by it.
+    partial = target.with_name(f".partial-{uuid.uuid4().hex[:12]}{target.suffix}")
+    try:
+        yield partial
+        with partial.open("rb+") as written:
+            os.fsync(written.fileno())
+        os.replace(partial, target)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""What the draws say: partitions, predictions, diagnostics, storage."""

@@ -1,0 +1,1 @@
+"""Markov chain moves, in NumPy and SciPy alone."""
