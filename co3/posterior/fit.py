@@ -1,0 +1,168 @@
+"""The result of a fit: a thin face over the modules that compute its summaries."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from co3.arrays import Floats, Ints
+from co3.distributions import whole
+from co3.draws import Draws, Run
+from co3.errors import FitWarning
+from co3.matrix import OrdinalMatrix
+from co3.model import Model
+from co3.posterior import coarsen, estimate, traces
+from co3.posterior.blocks import Blocks, count_blocks, layer_index
+from co3.posterior.diagnostics import Diagnostics
+from co3.posterior.side import SIDES, Side, read_only, side_index
+from co3.probit import Layout
+
+if TYPE_CHECKING:
+    from os import PathLike
+
+
+class Fit:
+    """The posterior of a co-clustering, as ``co3.fit`` and ``co3.load`` return it.
+
+    Summaries pool all chains, are computed when first read, and depend on the draws alone.
+    A ``layer`` is a position or a name; a ``side`` is "rows" or "columns".
+
+    Attributes
+    ----------
+    layers : dict of OrdinalMatrix
+        The data, by name.
+    model : Model
+    draws : Draws
+        The kept states of all chains.
+    run : Run
+        The sampler's settings, its seed among them.
+    """
+
+    def __init__(
+        self,
+        layers: dict[str, OrdinalMatrix],
+        model: Model,
+        draws: Draws,
+        run: Run,
+        states: Sequence[Any] = (),
+    ) -> None:
+        self.layers, self.model, self.draws = layers, model, draws
+        self.run, self.states = run, states
+        level_counts = [len(layer.levels) for layer in layers.values()]
+        self.layout = Layout(level_counts, model.dim, model.missingness == "informative")
+        self._sides = Side("row", draws.row_labels), Side("column", draws.column_labels)
+        self._trees: dict[int, Floats] = {}
+
+    @property
+    def data(self) -> OrdinalMatrix:
+        """The matrix that was fitted; of several layers, the first."""
+        return next(iter(self.layers.values()))
+
+    @property
+    def row_labels(self) -> Ints:
+        """Each row's cluster, from 0, largest first: the least expected VI found."""
+        return self._sides[0].labels
+
+    @property
+    def column_labels(self) -> Ints:
+        """Each column's cluster, from 0, largest first: the least expected VI found."""
+        return self._sides[1].labels
+
+    @property
+    def n_row_clusters(self) -> int:
+        return len(self._sides[0].sizes)
+
+    @property
+    def n_column_clusters(self) -> int:
+        return len(self._sides[1].sizes)
+
+    @property
+    def row_draws(self) -> Ints:
+        """Drawn labels, (chain, draw, row). Their numbers mean nothing across draws."""
+        return self.draws.row_labels
+
+    @property
+    def column_draws(self) -> Ints:
+        """Drawn labels, (chain, draw, column). Their numbers mean nothing across draws."""
+        return self.draws.column_labels
+
+    @property
+    def row_certainty(self) -> Floats:
+        """The share of draws that put each row in the counterpart of its reported cluster."""
+        return self._sides[0].certainty
+
+    @property
+    def column_certainty(self) -> Floats:
+        """The share of draws that put each column in the counterpart of its reported cluster."""
+        return self._sides[1].certainty
+
+    @property
+    def row_similarity(self) -> Floats:
+        """The probability that each two rows share a cluster; for up to 5,000 rows."""
+        return self._sides[0].similarity
+
+    @property
+    def column_similarity(self) -> Floats:
+        """The probability that each two columns share a cluster; for up to 5,000 columns."""
+        return self._sides[1].similarity
+
+    def credible_ball(self, side: str, level: float = 0.95) -> estimate.CredibleBall:
+        """The smallest ball around the reported partition that holds ``level`` of the draws."""
+        chosen = self._sides[side_index(side)]
+        return estimate.credible_ball(chosen.drawn, chosen.labels, level)
+
+    def blocks(self, layer: int | str = 0) -> Blocks:
+        """What the data hold in each row cluster by column cluster."""
+        return list(self._blocks.values())[layer_index(self.layers, layer)]
+
+    @cached_property
+    def _blocks(self) -> dict[str, Blocks]:
+        labels = self.row_labels, self.column_labels
+        return {name: count_blocks(layer, *labels) for name, layer in self.layers.items()}
+
+    def merge_tree(self, side: str) -> Floats:
+        """The merges behind `coarsen`: a SciPy linkage matrix, in log-likelihood lost so far."""
+        axis = side_index(side)
+        if axis not in self._trees:
+            tree = coarsen.merge_tree(self._blocks.values(), axis, self.layout.informative)
+            self._trees[axis] = tree
+        return self._trees[axis].copy()
+
+    def coarsen(self, rows: int | None = None, columns: int | None = None) -> coarsen.Grouping:
+        """Merge the most alike clusters into so many groups; None leaves a side as it is.
+
+        Clusters are never split: asking for more groups gives the clusters, with a warning.
+        """
+        groups = []
+        for name, side, wanted in zip(SIDES, self._sides, (rows, columns), strict=True):
+            found = len(side.sizes)
+            count = found if wanted is None else whole(name, wanted)
+            if count > found:
+                message = f"{name}={count} is more than the {found} found; no clusters are merged."
+                warnings.warn(message, FitWarning, stacklevel=2)
+            groups.append(
+                coarsen.cluster_groups(self.merge_tree(name), side.labels, count)
+                if count < found
+                else np.arange(found)
+            )
+        return coarsen.Grouping([side.labels for side in self._sides], groups, self._blocks)
+
+    @cached_property
+    def traces(self) -> dict[str, Floats]:
+        """Label-free quantities by (chain, draw); parameters appear only if they were learned."""
+        return {name: read_only(trace) for name, trace in traces.traces(self).items()}
+
+    @cached_property
+    def diagnostics(self) -> Diagnostics:
+        """Whether the chains agree, and what to try if not."""
+        return Diagnostics(self.traces, self._sides, self.run)
+
+    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the fit, data included, for ``co3.load``."""
+        from co3.posterior import storage
+
+        storage.save(self, path, overwrite=overwrite)

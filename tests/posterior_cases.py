@@ -1,0 +1,48 @@
+"""Fits made from hand-set draws, so that each summary has a known right answer."""
+
+import numpy as np
+
+from co3 import Model, OrdinalMatrix
+from co3.draws import Draws, Run
+from co3.posterior.fit import Fit
+
+
+def noisy_draws(rng, truth, noise, shape=(4, 50)):
+    """Copies of a partition in which some items stray, renumbered at random in each draw."""
+    draws = np.empty((*shape, len(truth)), dtype=np.int16)
+    count = np.max(truth) + 2
+    for at in np.ndindex(shape):
+        strays = rng.random(len(truth)) < noise
+        labels = np.where(strays, rng.integers(count, size=len(truth)), truth)
+        draws[at] = np.unique(rng.permutation(count)[labels], return_inverse=True)[1]
+    return draws
+
+
+def random_matrix(rng, shape, levels=3, missing=0.2, excluded=0.1):
+    values = rng.integers(levels, size=shape).astype(float)
+    values[rng.random(shape) < missing] = np.nan
+    return OrdinalMatrix(values, levels=range(levels), excluded=rng.random(shape) < excluded)
+
+
+def fit_of(rows, columns=None, data=None, model=None, *, parameters=None, **settings):
+    """A fit with these label draws, (chain, draw, item), and independent random parameters."""
+    rng, model = np.random.default_rng(0), model or Model(2)
+    rows = np.asarray(rows, dtype=np.int16)
+    shape = rows.shape[:2]
+    columns = np.asarray(np.tile([0, 0, 1], (*shape, 1)) if columns is None else columns, np.int16)
+    size = rows.shape[2], columns.shape[2]
+    data = random_matrix(rng, size) if data is None else data
+    layers = data if isinstance(data, dict) else {"response": data}
+    parts = len(layers) * (1 + (model.missingness == "informative"))
+    cutoffs = [np.sort(rng.normal(size=(*shape, len(x.levels) - 1))) for x in layers.values()]
+    drawn = {
+        "row_factors": rng.normal(0, 0.6, (*shape, rows.max() + 1, parts * model.dim)),
+        "column_factors": rng.normal(0, 0.6, (*shape, columns.max() + 1, parts * model.dim)),
+        "cutoffs": np.concatenate(cutoffs, axis=2),
+        "variances": rng.uniform(0.5, 1.5, (*shape, parts)),
+        "concentrations": np.ones((*shape, 2)),
+        "log_likelihood": rng.normal(size=shape),
+    }
+    run = {"sampler": "blocks", "seed": 1, "chains": shape[0], "sweeps": 2 * shape[1]}
+    run |= {"burn_in": shape[1], "thin": 1, "max_clusters": size} | settings
+    return Fit(layers, model, Draws(rows, columns, **(drawn | (parameters or {}))), Run(**run))
