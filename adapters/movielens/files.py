@@ -1,0 +1,70 @@
+"""The files of a data set, whether it comes as one file, a folder or a zip archive."""
+
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePath
+from typing import IO
+
+from co3.errors import DataError
+
+MAX_UNPACKED_BYTES = 1 << 32
+
+BLOCK_BYTES = 1 << 25
+
+
+@dataclass(frozen=True)
+class File:
+    path: PurePath
+    open: Callable[[], IO[bytes]]
+
+    def blocks(self) -> Iterator[bytes]:
+        """Runs of whole lines, so that a file of gigabytes is never in memory as text."""
+        with self.open() as stream:
+            while block := stream.read(BLOCK_BYTES):
+                yield block + stream.readline(BLOCK_BYTES)
+
+    def text(self) -> str:
+        """UTF-8, or the Latin-1 of the older releases."""
+        content = b"".join(self.blocks())
+        try:
+            return content.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            return content.decode("latin-1")
+
+
+def on_disk(path: Path) -> File:
+    return File(path, lambda: path.open("rb"))
+
+
+@contextmanager
+def contents(source: Path) -> Iterator[list[File]]:
+    """The files in a folder and its subfolders, in an archive, or beside a file and itself."""
+    if source.is_dir():
+        yield [on_disk(path) for path in sorted([*source.glob("*"), *source.glob("*/*")])]
+    elif source.suffix.lower() == ".zip":
+        with _archive(source) as members:
+            yield members
+    else:
+        yield [on_disk(path) for path in sorted(source.parent.glob("*"))]
+
+
+@contextmanager
+def _archive(source: Path) -> Iterator[list[File]]:
+    """Members are read in place. zipfile never yields more than a member's stated size."""
+    try:
+        with zipfile.ZipFile(source) as archive:
+            members = sorted(archive.infolist(), key=lambda member: member.filename)
+            size = sum(member.file_size for member in members)
+            if size > MAX_UNPACKED_BYTES:
+                raise DataError(
+                    f"{source} unpacks to {size:,} bytes, past the limit of "
+                    f"{MAX_UNPACKED_BYTES:,}. Unpack it yourself and pass the folder."
+                )
+            yield [File(source / m.filename, partial(archive.open, m)) for m in members]
+    # RuntimeError is zipfile's word for a password or an unknown compression.
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise DataError(f"{source} is not a sound zip archive ({error}). Get it anew.") from None
