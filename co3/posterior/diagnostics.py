@@ -121,7 +121,7 @@ class Diagnostics:
             return (
                 f"The run was too short: the {chains} disagree on the "
                 f"{' and '.join(self._divided)} clusters (two draws of the {noun}s agree at ARI "
-                f"{overlap.within:.2f} within a stretch of one chain, {overlap.between:.2f} across)."
+                f"{overlap.within:.2f} within one chain, {overlap.between:.2f} across)."
             )
         if self._unsettled:
             name = self._unsettled[0]

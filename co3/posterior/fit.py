@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from co3.arrays import Floats, Ints
 from co3.distributions import whole
@@ -15,14 +16,17 @@ from co3.draws import Draws, Run
 from co3.errors import FitWarning
 from co3.matrix import OrdinalMatrix
 from co3.model import Model
-from co3.posterior import coarsen, estimate, traces
+from co3.posterior import coarsen, estimate, predict, replicates, summary, tables, traces
 from co3.posterior.blocks import Blocks, count_blocks, layer_index
 from co3.posterior.diagnostics import Diagnostics
+from co3.posterior.lpml import Estimate, estimate_lpml
 from co3.posterior.side import SIDES, Side, read_only, side_index
 from co3.probit import Layout
 
 if TYPE_CHECKING:
     from os import PathLike
+
+    import pandas as pd
 
 
 class Fit:
@@ -161,8 +165,87 @@ class Fit:
         """Whether the chains agree, and what to try if not."""
         return Diagnostics(self.traces, self._sides, self.run)
 
+    @cached_property
+    def _lpml(self) -> Estimate:
+        return estimate_lpml(self)
+
+    @property
+    def lpml(self) -> float:
+        """The sum over cells of the log probability of each outcome, given all other cells."""
+        return self._lpml.value
+
+    @property
+    def lpml_error(self) -> float:
+        """The Monte Carlo standard error of `lpml`; infinite with a single draw."""
+        return self._lpml.error
+
+    def predict_proba(self, rows: ArrayLike, columns: ArrayLike, layer: int | str = 0) -> Floats:
+        """(cells, levels) for paired positions, given that the cell is observed."""
+        return predict.level_probabilities(self, rows, columns, layer_index(self.layers, layer))
+
+    def predict_observed(self, rows: ArrayLike, columns: ArrayLike, layer: int | str = 0) -> Floats:
+        """For paired positions, the chance of an answer if the cell is asked."""
+        return predict.observed_probabilities(self, rows, columns, layer_index(self.layers, layer))
+
+    def impute(self, layer: int | str = 0) -> Floats:
+        """``to_numpy()`` with each missing cell's expected answer; excluded cells stay NaN."""
+        return predict.impute(self, layer_index(self.layers, layer))
+
+    def classify_rows(self, new: Any) -> Floats:
+        """(new rows, row clusters + 1): each cluster's probability, then "none of these".
+
+        ``new`` has the fit's columns, matched by name if both have names; with layers, it is a
+        dict by layer. Its gaps count as evidence, so mark what was not asked as excluded.
+        """
+        from co3.posterior.classify import classify
+
+        return classify(self, new, axis=0)
+
+    def classify_columns(self, new: Any) -> Floats:
+        """Like `classify_rows`, for ``new`` of shape (the fit's rows, new columns)."""
+        from co3.posterior.classify import classify
+
+        return classify(self, new, axis=1)
+
+    def predictive_check(self, layer: int | str = 0) -> pd.DataFrame:
+        """Level shares and missing rates, beside their 95% range in data simulated from the fit.
+
+        ``p_value`` is the chance of a larger simulated value: near 0 or 1, the model misses.
+        """
+        return replicates.predictive_check(self, layer_index(self.layers, layer))
+
+    def row_table(self) -> pd.DataFrame:
+        """Each row's name, cluster, certainty, coarser groups and notes."""
+        return tables.item_table(self, axis=0)
+
+    def column_table(self) -> pd.DataFrame:
+        """Each column's name, cluster, certainty, coarser groups and notes."""
+        return tables.item_table(self, axis=1)
+
+    def block_table(self) -> pd.DataFrame:
+        """Each block's size, counts, missing rate, mean and level shares, for all layers."""
+        return tables.block_table(self)
+
+    def summary(self) -> dict[str, Any]:
+        """The main findings and all settings as plain values, ready for JSON."""
+        return summary.as_dict(self)
+
+    def to_arviz(self) -> Any:
+        """The traces as ArviZ's posterior group; needs the extra ``arviz``."""
+        return tables.to_arviz(self)
+
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write the fit, data included, for ``co3.load``."""
         from co3.posterior import storage
 
         storage.save(self, path, overwrite=overwrite)
+
+    def __str__(self) -> str:
+        return summary.as_text(self)
+
+    def __repr__(self) -> str:
+        (rows, columns), (chains, draws) = self.data.shape, self.draws.log_likelihood.shape
+        return f"<Fit of {rows:,} x {columns:,}, with {chains} x {draws:,} draws>"
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(self)

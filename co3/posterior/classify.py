@@ -1,0 +1,76 @@
+"""Cluster probabilities for new rows or columns, without refitting."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import softmax
+
+from co3.arrays import Floats, Ints, chunks
+from co3.matrix import OrdinalMatrix
+from co3.posterior.blocks import count_blocks
+from co3.posterior.evidence import Integrand, log_evidence
+from co3.posterior.newcomers import align
+from co3.posterior.partitions import evenly
+from co3.probit import Probit
+from co3.target import Target
+
+if TYPE_CHECKING:
+    from co3.posterior.fit import Fit
+
+_DRAWS = 200
+_SAMPLES = 32
+
+
+def classify(fit: Fit, new: Any, axis: int) -> Floats:
+    """(item, reported cluster + 1): the Pólya urn of each draw, averaged over the draws.
+
+    Each item is placed on its own, and does not reweigh the draws: the fit stays as it is.
+    """
+    layers = align(fit.layers, new, axis)
+    prior = Target(dict(zip(fit.layers, layers, strict=True)), fit.model).priors[axis]
+    shape = fit.draws.log_likelihood.shape
+    draws = [divmod(int(draw), shape[1]) for draw in evenly(shape[0] * shape[1], _DRAWS)]
+    total = np.zeros((layers[0].shape[0], len(fit._sides[axis].sizes) + 1))
+    slots = int(fit._sides[1 - axis].cluster_counts.max()) * fit.layout.channels
+    for part in chunks(len(total), slots * _SAMPLES, size=1 << 21):
+        items = [layer.take(np.arange(part.start, part.stop)) for layer in layers]
+        for at in draws:
+            total[part] += _in_draw(fit, items, axis, at, prior.mean, prior.precision)
+    return total / len(draws)
+
+
+def _in_draw(
+    fit: Fit,
+    items: list[OrdinalMatrix],
+    axis: int,
+    at: tuple[int, int],
+    mean: Floats,
+    precision: Floats,
+) -> Floats:
+    draws, factors = fit.draws, (fit.draws.row_factors, fit.draws.column_factors)
+    labels, other_labels = fit._sides[axis].draws[at], fit._sides[1 - axis].draws[at]
+    others = factors[1 - axis][at][: other_labels.max() + 1]
+    probit = Probit(fit.layout, others, draws.cutoffs[at], draws.variances[at])
+    counts = _slot_counts(items, other_labels, fit.layout.informative)
+
+    # Joining a drawn cluster is joining one of its members, and so that member's reported cluster.
+    members = np.zeros((labels.max() + 1, len(fit._sides[axis].sizes)))
+    np.add.at(members, (labels, fit._sides[axis].labels), 1.0)
+    sizes = members.sum(axis=1)
+    joining = np.log(sizes) + counts @ probit.table(factors[axis][at][: len(sizes)]).T
+    integrand = Integrand(probit, counts, mean, precision)
+    with np.errstate(divide="ignore"):  # a concentration drawn from a vague prior may underflow
+        alone = np.log(draws.concentrations[at][axis])
+    alone += log_evidence(np.random.default_rng(at), integrand, _SAMPLES)
+    chances = softmax(np.column_stack([joining, alone]), axis=1)
+    return np.column_stack([chances[:, :-1] / sizes @ members, chances[:, -1]])
+
+
+def _slot_counts(layers: list[OrdinalMatrix], labels: Ints, informative: bool) -> Floats:
+    items, channels = layers[0].shape[0], []
+    for layer in layers:
+        blocks = count_blocks(layer, np.arange(items), labels)
+        channels += [blocks.counts, blocks.missing, blocks.observed][: 3 if informative else 1]
+    return np.dstack(channels).reshape(items, -1).astype(float)

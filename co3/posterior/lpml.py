@@ -1,0 +1,150 @@
+"""The log pseudo-marginal likelihood: how well each cell is predicted from all the others.
+
+A cell's leave-one-out probability is the harmonic mean of its probability over the draws.
+Its log is the cell's mean log probability less a small *penalty* for their spread. Over all
+cells, the first terms add up to the mean log-likelihood, which the run recorded. So where cells
+are too many, only the penalty is estimated from a sample, which is far more precise than
+estimating the whole.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from co3.arrays import Floats, Ints, chunks
+from co3.matrix import OrdinalMatrix
+from co3.posterior.blocks import count_blocks, stored_cells
+from co3.posterior.outcomes import Outcomes
+
+if TYPE_CHECKING:
+    from co3.posterior.fit import Fit
+
+# Cells sampled among the stored ones, and again among the missing ones.
+SAMPLED_CELLS = 100_000
+# Every cell counts if, with identical ones taken together, there are at most this many.
+EXACT_CELLS = 300_000
+# Few and long, so that slow mixing shows in the error.
+_BATCHES = 8
+
+
+class Estimate(NamedTuple):
+    value: float
+    error: float
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Cells and how many each stands for. ``picks`` counts the sample's tries, or is 0 if whole."""
+
+    rows: Ints
+    columns: Ints
+    codes: Ints
+    weights: Floats
+    picks: int = 0
+
+    def sampling_variance(self, values: Floats) -> float:
+        terms = self.weights * values
+        return max(0.0, float(terms @ terms - terms.sum() ** 2 / self.picks)) if self.picks else 0.0
+
+
+def estimate_lpml(fit: Fit) -> Estimate:
+    """With a standard error: the jackknife's over batches of draws, and the sample's if any."""
+    count = fit.draws.log_likelihood.size
+    batches = np.array_split(np.arange(count), min(count, _BATCHES))
+    kept = np.array([np.arange(len(batches)) != left for left in range(-1, len(batches))])
+    kept = kept[kept.any(axis=1)]  # all batches, then each left out in turn
+    shares = kept / (kept @ [len(batch) for batch in batches])[:, None]
+
+    exact = fit._sides[0].drawn.units * fit._sides[1].drawn.units <= EXACT_CELLS
+    log_likelihood = fit.draws.log_likelihood.ravel()
+    totals = shares @ [0.0 if exact else log_likelihood[batch].sum() for batch in batches]
+    variance = 0.0
+    for layer, matrix in enumerate(fit.layers.values()):
+        outcomes = Outcomes(fit.draws, fit.layout, layer)
+        groups = [_all_cells(fit, matrix)] if exact else _sample(matrix, outcomes.informative)
+        for cells, (inverses, logs) in zip(groups, _sums(outcomes, groups, batches), strict=True):
+            terms = _log_harmonic_means(inverses, shares) - (0.0 if exact else shares @ logs)
+            totals += terms @ cells.weights
+            variance += cells.sampling_variance(terms[0])
+    variance += (len(batches) - 1) * totals[1:].var() if count > 1 else np.inf
+    return Estimate(float(totals[0]), float(np.sqrt(variance)))
+
+
+def _sums(outcomes: Outcomes, groups: list[Cells], batches: list[Ints]) -> list[Floats]:
+    """For each group of cells, by (batch, cell): the log of the sum of 1 / p, and that of log p."""
+    rows, columns, codes = (
+        np.concatenate([getattr(cells, name) for cells in groups]).astype(np.intp)
+        for name in ("rows", "columns", "codes")
+    )
+    sums = np.zeros((2, len(batches), len(rows)))
+    for inverses, logs, batch in zip(*sums, batches, strict=True):
+        # 1 / p is summed relative to the smallest p so far, so that it cannot overflow.
+        least = np.zeros(len(rows))
+        for run in outcomes.runs(len(rows) // 4, batch):
+            table = outcomes.code_logs(run)
+            values = table.take(outcomes.blocks_of(run, rows, columns) * table.shape[1] + codes)
+            logs += values.sum(axis=0)
+            previous, least = least, np.minimum(least, values.min(axis=0))
+            inverses *= np.exp(least - previous)
+            inverses += np.exp(least - values, out=values).sum(axis=0)
+        inverses[:] = np.log(inverses) - least
+    return np.split(sums, np.cumsum([len(cells.rows) for cells in groups])[:-1], axis=2)
+
+
+def _log_harmonic_means(inverses: Floats, shares: Floats) -> Floats:
+    means = np.empty((len(shares), inverses.shape[1]))
+    for mean, share in zip(means, shares, strict=True):
+        logs = inverses[share > 0]
+        top = logs.max(axis=0)
+        mean[:] = -top - np.log(share[share > 0] @ np.exp(logs - top))
+    return means
+
+
+def _all_cells(fit: Fit, matrix: OrdinalMatrix) -> Cells:
+    """One cell for each row unit, column unit and outcome."""
+    units = [side.drawn.unit_of for side in fit._sides]
+    blocks = count_blocks(matrix, *units)
+    counts = np.dstack([blocks.missing * fit.layout.informative, blocks.counts])
+    rows, columns, codes = np.nonzero(counts)
+    row_of, column_of = (np.unique(unit_of, return_index=True)[1] for unit_of in units)
+    return Cells(row_of[rows], column_of[columns], codes, counts[counts > 0].astype(float))
+
+
+def _sample(matrix: OrdinalMatrix, informative: bool) -> list[Cells]:
+    """The same cells for every fit of these data, so that the errors of two fits mostly cancel."""
+    rng = np.random.default_rng(0)
+    answers = _sample_answers(rng, matrix)
+    return [answers, _sample_missing(rng, matrix)] if informative else [answers]
+
+
+def _sample_answers(rng: np.random.Generator, matrix: OrdinalMatrix) -> Cells:
+    codes = matrix.codes
+    picks = SAMPLED_CELLS if codes.nnz > 2 * SAMPLED_CELLS else 0
+    at = np.sort(rng.integers(codes.nnz, size=picks)) if picks else np.arange(codes.nnz)
+    at = at[codes.data[at] <= len(matrix.levels)]
+    rows = codes.indptr.searchsorted(at, side="right") - 1
+    weights = np.full(len(at), codes.nnz / picks if picks else 1.0)
+    return Cells(rows, codes.indices[at], codes.data[at], weights, picks)
+
+
+def _sample_missing(rng: np.random.Generator, matrix: OrdinalMatrix) -> Cells:
+    codes = matrix.codes
+    if matrix.n_missing <= SAMPLED_CELLS:
+        found = [
+            np.argwhere(codes[part].toarray() == 0) + np.array([part.start, 0])
+            for part in chunks(*matrix.shape)
+        ]
+        rows, columns = np.concatenate(found).T
+        return Cells(rows, columns, np.zeros_like(rows), np.ones(len(rows)))
+    # A gap in a busy row and a popular column is the more surprising, so is picked more often.
+    in_columns = sum(np.bincount(c, None, matrix.shape[1]) for _, c, _ in stored_cells(codes))
+    chances = [(x + np.mean(x) + 1.0) for x in (np.diff(codes.indptr), np.asarray(in_columns))]
+    chances = [chance / chance.sum() for chance in chances]
+    rows, columns = (rng.choice(len(chance), SAMPLED_CELLS, p=chance) for chance in chances)
+    missing = codes[rows, columns] == 0
+    rows, columns = rows[missing], columns[missing]
+    weights = 1 / (SAMPLED_CELLS * chances[0][rows] * chances[1][columns])
+    return Cells(rows, columns, np.zeros_like(rows), weights, SAMPLED_CELLS)

@@ -1,0 +1,199 @@
+"""A fit in short: as plain values, as text, and as HTML for notebooks."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+import unicodedata
+from dataclasses import asdict
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from co3.arrays import Ints
+from co3.matrix import OrdinalMatrix
+from co3.model import model_to_dict
+from co3.posterior.blocks import share
+from co3.posterior.side import SIDES
+
+if TYPE_CHECKING:
+    from co3.posterior.fit import Fit
+
+_WIDTH = 100
+_LISTED_CLUSTERS = 15
+_NAMES_WIDTH = 54
+_HEADINGS = ("cluster", "size", "certainty", "mean", "missing", "surest members")
+_DIAGNOSTICS = (
+    *("converged", "verdict", "advice", "suggested_sweeps", "rhat", "ess"),
+    *("row_agreement", "column_agreement", "acceptance"),
+)
+
+
+def as_dict(fit: Fit) -> dict[str, Any]:
+    return {
+        key: _plain(value)
+        for key, value in {
+            "shape": fit.data.shape,
+            "layers": {name: _describe_layer(matrix) for name, matrix in fit.layers.items()},
+            **{name: _describe_side(fit, axis) for axis, name in enumerate(SIDES)},
+            "lpml": fit.lpml,
+            "lpml_error": fit.lpml_error,
+            "diagnostics": {name: getattr(fit.diagnostics, name) for name in _DIAGNOSTICS},
+            "model": model_to_dict(fit.model),
+            "run": asdict(fit.run),
+        }.items()
+    }
+
+
+def _describe_layer(matrix: OrdinalMatrix) -> dict[str, Any]:
+    counts = {kind: getattr(matrix, f"n_{kind}") for kind in ("observed", "missing", "excluded")}
+    return {"levels": matrix.levels, **counts}
+
+
+def _describe_side(fit: Fit, axis: int) -> dict[str, Any]:
+    side = fit._sides[axis]
+    return {
+        "clusters": len(side.sizes),
+        "clusters_interval": _cluster_interval(side.cluster_counts),
+        "sizes": side.sizes,
+        "mean_certainty": side.certainty.mean(),
+    }
+
+
+def _cluster_interval(counts: Ints) -> list[int]:
+    return [int(end) for end in np.quantile(counts, [0.025, 0.975], method="inverted_cdf")]
+
+
+def _plain(value: Any) -> Any:
+    """Strict JSON has no NaN or infinity, so those become None."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(entry) for entry in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def as_text(fit: Fit) -> str:
+    lines = [wrapped for line in _opening(fit) for wrapped in _wrap(line)]
+    for axis in (0, 1):
+        table = [_HEADINGS, *_cluster_rows(fit, axis)]
+        widths = [max(len(row[column]) for row in table) for column in range(len(_HEADINGS) - 1)]
+        lines += ["", *_wrap(_side_heading(fit, axis))]
+        lines += ["  " + "  ".join([*map(str.rjust, row, widths), row[-1]]) for row in table]
+        lines += ["  " + note for note in _side_notes(fit, axis)]
+    lines += ["", *_wrap(fit.diagnostics.verdict)]
+    lines += [wrapped for line in fit.diagnostics.advice for wrapped in _wrap(f"- {line}")]
+    return "\n".join(lines)
+
+
+def as_html(fit: Fit) -> str:
+    parts = [_element("p", line) for line in _opening(fit)]
+    parts.append(f"<p>{_element('strong', fit.diagnostics.verdict)}</p>")
+    parts += [_element("p", line) for line in fit.diagnostics.advice]
+    for axis in (0, 1):
+        rows = [[_element("th", heading) for heading in _HEADINGS]]
+        rows += [[_element("td", cell) for cell in row] for row in _cluster_rows(fit, axis)]
+        table = "".join(f"<tr>{''.join(row)}</tr>" for row in rows)
+        parts += [_element("p", _side_heading(fit, axis)), f"<table>{table}</table>"]
+        parts += [_element("p", note) for note in _side_notes(fit, axis)]
+    # These classes keep notebooks from typesetting a name such as "$x$" as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _element(tag: str, text: str) -> str:
+    return f"<{tag}>{escape(_printable(text))}</{tag}>"
+
+
+def _wrap(line: str) -> list[str]:
+    return textwrap.wrap(_printable(line), _WIDTH, subsequent_indent="  " * line.startswith("- "))
+
+
+def _printable(text: str) -> str:
+    """Control characters in a name would break the table, or command the terminal."""
+    return "".join(" " if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") else c for c in text)
+
+
+def count_of(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _opening(fit: Fit) -> list[str]:
+    (rows, columns), run = fit.data.shape, fit.run
+    lines = [
+        f"co3 fit of {count_of(rows, 'row')} x {count_of(columns, 'column')}: "
+        f"{count_of(run.chains, 'chain')} of {count_of(run.sweeps, 'sweep')}, "
+        f"dim {fit.model.dim}, {fit.model.missingness} missingness, seed {run.seed}."
+    ]
+    for name, matrix in fit.layers.items():
+        lines.append(
+            f"{f'{name}: ' if len(fit.layers) > 1 else ''}{matrix.n_observed:,} answers "
+            f"{_scale(matrix)}; {matrix.n_missing:,} missing, {matrix.n_excluded:,} excluded."
+        )
+    if len(fit.layers) > 1:
+        lines.append(f"Means and missing rates below are those of {next(iter(fit.layers))}.")
+    return lines
+
+
+def _scale(matrix: OrdinalMatrix) -> str:
+    ends = [matrix.levels[0], matrix.levels[-1]]
+    if any(isinstance(level, str) for level in matrix.levels):
+        ends = [f"{ends[0]} (0)", f"{ends[1]} ({len(matrix.levels) - 1})"]
+    return f"from {ends[0]} to {ends[1]}"
+
+
+def _side_heading(fit: Fit, axis: int) -> str:
+    side = fit._sides[axis]
+    low, high = _cluster_interval(side.cluster_counts)
+    drawn = f"{low} to {high}" if low < high else low
+    return f"{count_of(len(side.sizes), f'{side.noun} cluster')} (95% of draws have {drawn})"
+
+
+def _side_notes(fit: Fit, axis: int) -> list[str]:
+    side, notes = fit._sides[axis], []
+    if len(rest := side.sizes[_LISTED_CLUSTERS:]):
+        notes.append(
+            f"{count_of(int(rest.sum()), side.noun)} in {count_of(len(rest), 'more cluster')}: "
+            f"see {side.noun}_table()."
+        )
+    if len(side.sizes) > 2:
+        labels = getattr(fit.coarsen(**{SIDES[axis]: 2}), f"{side.noun}_labels")
+        smaller = np.unique(side.labels[labels == 1])
+        listed = textwrap.shorten(", ".join(map(str, smaller)), 30, placeholder=" ...")
+        notes.append(
+            f"In two groups: {count_of(int(labels.sum()), side.noun)} "
+            f"(cluster{'s' * (len(smaller) > 1)} {listed}) and the other {(labels == 0).sum():,}."
+        )
+    return notes
+
+
+def _cluster_rows(fit: Fit, axis: int) -> list[tuple[str, ...]]:
+    side, blocks = fit._sides[axis], fit.blocks()
+    counts, missing = blocks.counts.sum(axis=1 - axis), blocks.missing.sum(axis=1 - axis)
+    means = share(counts @ blocks.level_values, counts.sum(axis=1))
+    rates = share(missing, missing + counts.sum(axis=1))
+    names = (fit.data.row_names, fit.data.column_names)[axis]
+    rows = []
+    for cluster in range(min(len(side.sizes), _LISTED_CLUSTERS)):
+        members = np.flatnonzero(side.labels == cluster)
+        surest = members[np.argsort(-side.certainty[members], kind="stable")[:_NAMES_WIDTH]]
+        values = side.certainty[members].mean(), means[cluster], rates[cluster]
+        shown = [
+            "-" if np.isnan(value) else format(value, style)
+            for value, style in zip(values, (".0%", ".2f", ".0%"), strict=True)
+        ]
+        listed = _some_names([_printable(names[member]) for member in surest])
+        rows.append((str(cluster), f"{len(members):,}", *shown, listed))
+    return rows
+
+
+def _some_names(names: list[str]) -> str:
+    """As many as fit. Names often hold commas, so semicolons part them."""
+    text = names[0] if len(names[0]) <= _NAMES_WIDTH else names[0][: _NAMES_WIDTH - 3] + "..."
+    for name in names[1:]:
+        if len(text) + len(name) + 2 > _NAMES_WIDTH:
+            return text + "; ..."
+        text += "; " + name
+    return text
