@@ -1,1 +1,27 @@
-"""Figures of data and fits."""
+"""Figures of data and fits.
+
+Each function draws on ``ax``, or on a new figure sized for its content, and returns the axes.
+None changes matplotlib's settings or backend.
+"""
+
+from co3.plot.cells import heatmap
+from co3.plot.checks import cluster_counts, level_frequencies, lpml, traces
+from co3.plot.export import save
+from co3.plot.flows import alluvial
+from co3.plot.grids import blocks, similarity
+from co3.plot.profiles import radar
+from co3.plot.trees import merge_tree
+
+__all__ = [
+    "alluvial",
+    "blocks",
+    "cluster_counts",
+    "heatmap",
+    "level_frequencies",
+    "lpml",
+    "merge_tree",
+    "radar",
+    "save",
+    "similarity",
+    "traces",
+]

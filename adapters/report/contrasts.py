@@ -1,0 +1,179 @@
+"""How clusters differ in the data: from all others, from their neighbour, and in absence.
+
+Answers and absence are treated alike. Each is a score of a cell, and two clusters are compared
+by a two-sample z for each cluster of the other side.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc
+
+from co3.arrays import Bools, Floats, Ints
+from co3.matrix import OrdinalMatrix
+from co3.plot.text import shorten
+from co3.posterior.blocks import Blocks
+
+from .phrases import number, percent
+
+CLEAR = 3.0  # the least z worth a sentence
+MAINLY = 2 / 3
+
+
+@dataclass(frozen=True)
+class Measure:
+    """The count, sum and sum of squares of a score, by (own cluster, other side's cluster)."""
+
+    name: str
+    moments: Floats  # (3, own, other)
+    write: Callable[[float], str]
+    of_absence: bool = False
+
+    def overall(self, clusters: list[int]) -> float:
+        count, total, _ = self.moments[:, clusters].sum((1, 2))
+        return float(total / count) if count else np.nan
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """One measure on one cluster of the other side."""
+
+    where: int
+    measure: str
+    ours: str
+    theirs: str
+    z: float
+
+    @property
+    def subject(self) -> str:
+        """The measure as it reads in a sentence."""
+        return self.measure if self.measure.endswith("mean") else f"share {self.measure}"
+
+
+@dataclass(frozen=True)
+class AbsencePair:
+    """Two clusters whose difference lies mainly in which cells are missing."""
+
+    cluster: int  # the more often absent
+    other: int
+    rates: tuple[float, float]
+    share: float  # of their difference
+    contrast: Contrast
+
+
+def measures(name: str, matrix: OrdinalMatrix, blocks: Blocks, flipped: bool) -> Iterator[Measure]:
+    """A layer's answers and, if it has gaps, its absence. ``name`` is empty for the only layer."""
+    axes, prefix = (0, 2, 1) if flipped else (0, 1, 2), f"{shorten(name)}: " * bool(name)
+    if len(matrix.levels) > 1:
+        words, scores, write = _scoring(matrix)
+        moments = np.stack([blocks.counts @ scores**power for power in range(3)])
+        yield Measure(prefix + words, moments.transpose(axes), write)
+    if matrix.n_missing:
+        asked = np.stack([blocks.missing + blocks.observed, blocks.missing, blocks.missing])
+        yield Measure(prefix + "missing", asked.astype(float).transpose(axes), percent, True)
+
+
+def _scoring(matrix: OrdinalMatrix) -> tuple[str, Floats, Callable[[float], str]]:
+    if len(matrix.levels) == 2:
+        return f"“{shorten(matrix.levels[1], 22)}”", np.arange(2.0), percent
+    return "mean", matrix.level_values, number
+
+
+def z_scores(ours: Floats, theirs: Floats) -> Floats:
+    """From two sets of moments; NaN where either has no cells or nothing varies."""
+    count, total, squares = ours + theirs
+    with np.errstate(divide="ignore", invalid="ignore"):
+        variance = squares / count - (total / count) ** 2
+        gap = ours[1] / ours[0] - theirs[1] / theirs[0]
+        z = gap / np.sqrt(variance * (1 / ours[0] + 1 / theirs[0]))
+    return np.where(variance > 1e-9, z, np.nan)
+
+
+class Contrasts:
+    """Comparisons among the clusters of one side."""
+
+    def __init__(self, measures: list[Measure], sizes: Ints, informative: bool) -> None:
+        self.measures, self.sizes = measures, sizes
+        self._answers = self._chi_squares([m for m in measures if not m.of_absence])
+        self._absence = self._chi_squares([m for m in measures if m.of_absence and informative])
+
+    def against(self, ours: list[int], theirs: list[int] | None, most: int) -> list[Contrast]:
+        """The clearest differences between two sets of clusters; None stands for all others."""
+        found = [
+            contrast
+            for measure in self.measures
+            for contrast in _contrasts(measure, ours, theirs, most)
+            if abs(contrast.z) >= CLEAR
+        ]
+        return sorted(found, key=lambda contrast: -abs(contrast.z))[:most]
+
+    def nearest(self, cluster: int) -> int | None:
+        distances = self._distances(self._answers + self._absence, cluster)
+        return int(distances.argmin()) if np.isfinite(distances).any() else None
+
+    def absence_pairs(self) -> list[AbsencePair]:
+        """Each cluster against the larger one that answers most like it; widest gaps first."""
+        pairs = [self._absence_pair(cluster) for cluster in range(1, len(self.sizes))]
+        found = [pair for pair in pairs if pair is not None]
+        return sorted(found, key=lambda pair: -abs(pair.contrast.z))
+
+    def _absence_pair(self, cluster: int) -> AbsencePair | None:
+        other = int(self._distances(self._answers, cluster)[:cluster].argmin())
+        (answers, compared), (absence, terms) = (
+            part[:, cluster, other] for part in (self._answers, self._absence)
+        )
+        if not terms or chdtrc(terms, absence) > 0.001:
+            return None
+        share = (absence - terms) / (absence - terms + max(0.0, answers - compared))
+        if share < MAINLY:
+            return None
+        gaps = [measure for measure in self.measures if measure.of_absence]
+        rates = {k: _pooled_rate(gaps, k) for k in (cluster, other)}
+        first, second = sorted(rates, key=lambda k: -rates[k])
+        contrasts = [found for gap in gaps for found in _contrasts(gap, [first], [second], 1)]
+        clearest = max(contrasts, key=lambda contrast: abs(contrast.z))
+        return AbsencePair(first, second, (rates[first], rates[second]), float(share), clearest)
+
+    def _chi_squares(self, measures: list[Measure]) -> Floats:
+        """For each two clusters, the sum of squared z and the number of its terms."""
+        sums = np.zeros((2, len(self.sizes), len(self.sizes)))
+        for measure in measures:
+            for cluster in range(len(self.sizes)):
+                z = z_scores(measure.moments[:, cluster, None], measure.moments)
+                sums[:, cluster] += np.nansum(z**2, axis=1), np.isfinite(z).sum(1)
+        return sums
+
+    def _distances(self, sums: Floats, cluster: int) -> Floats:
+        """The excess over chance, scaled so that small clusters do not seem near to all."""
+        squares, terms = sums[:, cluster]
+        distances = np.maximum(squares - terms, 0) * (1 / self.sizes + 1 / self.sizes[cluster])
+        comparable = self._overlaps(cluster)
+        comparable[cluster] = False
+        return np.where(comparable, distances, np.inf)
+
+    def _overlaps(self, cluster: int) -> Bools:
+        """Members who never sat together cannot be called alike."""
+        shared = np.zeros(len(self.sizes), dtype=bool)
+        for measure in self.measures:
+            shared |= measure.moments[0] @ measure.moments[0, cluster] > 0
+        return shared
+
+
+def _contrasts(
+    measure: Measure, own: list[int], other: list[int] | None, most: int
+) -> Iterator[Contrast]:
+    ours = measure.moments[:, own].sum(1)
+    theirs = measure.moments.sum(1) - ours if other is None else measure.moments[:, other].sum(1)
+    z = np.nan_to_num(z_scores(ours, theirs))
+    for where in np.argsort(-np.abs(z), kind="stable")[:most]:
+        if z[where]:
+            means = (measure.write(side[1, where] / side[0, where]) for side in (ours, theirs))
+            yield Contrast(int(where), measure.name, next(means), next(means), float(z[where]))
+
+
+def _pooled_rate(measures: list[Measure], cluster: int) -> float:
+    asked, missing, _ = np.sum([measure.moments[:, cluster] for measure in measures], axis=(0, 2))
+    return float(missing / asked)

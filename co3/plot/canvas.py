@@ -1,0 +1,96 @@
+"""Colours, new figures and the look that all figures share."""
+
+from collections.abc import Sequence
+from contextvars import ContextVar
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, to_hex
+from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
+
+from co3.arrays import Floats
+from co3.plot.text import font, literal
+
+INK, MUTED, RULE = "#1f2430", "#5b6270", "#c9cdd4"
+BLUE, RUST = "#24508f", "#b5451b"
+MISSING, EXCLUDED = "#ffffff", "#d6d6d6"
+
+# Lightness falls steadily along each scale, so its order survives any colour blindness and a
+# black-and-white printer. No level is near white or grey, which mean missing and excluded.
+LEVELS = LinearSegmentedColormap.from_list(
+    "co3 levels", ["#f3b53f", "#8fae58", "#2a918e", "#27629b", "#232f6b"]
+)
+ABSENCE = LinearSegmentedColormap.from_list("co3 absence", ["#fdf8f3", "#e79a63", RUST, "#54190a"])
+TOGETHER = LinearSegmentedColormap.from_list("co3 together", ["#ffffff", "#7fa8d4", "#172a5a"])
+# Okabe and Ito's palette.
+CATEGORIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#000")
+
+SMALL, NORMAL = 8.0, 9.0
+
+# While set, new figures are at most this many inches wide and stay out of pyplot.
+page_width: ContextVar[float | None] = ContextVar("page_width", default=None)
+
+
+def new_figure(width: float, height: float) -> Figure:
+    limit = page_width.get()
+    if limit is not None:
+        return Figure(figsize=(min(width, limit), height), layout="constrained")
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=(width, height), layout="constrained")
+
+
+def axes(ax: Axes | None, width: float, height: float) -> Axes:
+    """The caller's axes or new ones, in the shared look."""
+    ax = new_figure(width, height).add_subplot() if ax is None else ax
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[:].set_color(RULE)
+    ax.tick_params(labelsize=SMALL, color=RULE, length=3)
+    ax.xaxis.label.set_fontsize(NORMAL)
+    ax.yaxis.label.set_fontsize(NORMAL)
+    return ax
+
+
+def inches(ax: Axes) -> tuple[float, float]:
+    """The present width and height of the axes."""
+    return ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
+
+
+def level_colors(count: int) -> Floats:
+    """RGBA of each level, lowest first."""
+    return np.asarray(LEVELS(np.linspace(0, 1, count) if count > 1 else [1.0]))
+
+
+def level_hexes(count: int) -> list[str]:
+    return [to_hex(color) for color in level_colors(count)]
+
+
+def legend_below(
+    ax: Axes, handles: Sequence[Artist], labels: Sequence[str], *, points: float, **options: Any
+) -> None:
+    """A key that starts so many points below the axes, in as few rows as their width allows."""
+    entry = 0.38 + 0.062 * max(map(len, labels))
+    rows = -(-len(labels) // max(1, int(inches(ax)[0] / entry)))
+    columns = -(-len(labels) // rows)
+    # Matplotlib fills columns first; a scale should read across.
+    order = [i for column in range(columns) for i in range(column, len(labels), columns)]
+    shift = ScaledTranslation(0, -points / 72, ax.figure.dpi_scale_trans)
+    settings = {"handlelength": 1.1, "handletextpad": 0.5, "columnspacing": 1.2} | options
+    legend = ax.legend(
+        [handles[i] for i in order],
+        ["?"] * len(labels),
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=ax.transAxes + shift,
+        ncols=columns,
+        frameon=False,
+        borderaxespad=0,
+        fontsize=SMALL,
+        title_fontsize=SMALL,
+        **settings,
+    )
+    for text, i in zip(legend.get_texts(), order, strict=True):
+        text.set(text=literal(labels[i]), **font(labels))

@@ -1,0 +1,129 @@
+"""Small charts that go with a fit: frequencies, LPML, numbers of clusters and traces."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
+from scipy.special import gammaincinv
+
+from co3.arrays import Floats
+from co3.distributions import Gamma
+from co3.plot import canvas
+from co3.plot.cells import pick_layer
+from co3.plot.ordering import Side, noun, of_side
+from co3.plot.text import font, label_ticks, literal, shorten
+from co3.posterior.fit import Fit
+from co3.prior import cluster_count_pmf
+
+if TYPE_CHECKING:
+    from co3.dimension import DimensionChoice
+
+MAIN_TRACES = ("log_likelihood", "row_clusters", "column_clusters")
+
+
+def level_frequencies(data: Any, *, layer: int | str = 0, ax: Axes | None = None) -> Axes:
+    """How often each level was observed, in a fit's data or in a matrix."""
+    matrix = pick_layer(data, layer)
+    counts, places = matrix.level_counts, np.arange(len(matrix.levels))
+    ax = canvas.axes(ax, 4.9, float(np.clip(0.75 + 0.22 * len(counts), 1.5, 4.4)))
+    bars = ax.barh(places, counts, color=canvas.level_hexes(len(counts)), height=0.78)
+    if canvas.inches(ax)[1] / len(counts) >= 0.13:
+        shares = counts / max(1, counts.sum())
+        texts = [f"{n:,}  ({share:.1%})" for n, share in zip(counts, shares, strict=True)]
+        ax.bar_label(bars, texts, padding=3, fontsize=canvas.SMALL)
+    label_ticks(ax.yaxis, places, [shorten(v, 22) for v in matrix.levels], size=canvas.SMALL)
+    ax.set(xlim=(0, 1.5 * max(1, counts.max())), ylim=(-0.6, len(counts) - 0.4))
+    ax.xaxis.set_major_locator(MaxNLocator(3, integer=True))
+    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    gaps = {"missing": matrix.n_missing, "excluded": matrix.n_excluded}
+    aside = ", ".join(f"{count:,} {kind}" for kind, count in gaps.items() if count)
+    ax.set_xlabel(f"Observed cells ({aside or 'no gaps'})", fontsize=canvas.NORMAL)
+    return ax
+
+
+def lpml(choice: DimensionChoice, *, ax: Axes | None = None) -> Axes:
+    """LPML against d from ``co3.select_dimension``, with bars of two Monte Carlo errors."""
+    ax = canvas.axes(ax, 4.9, 2.9)
+    dims, values = np.asarray(choice.dims), np.asarray(choice.lpml)
+    errors = 2 * np.nan_to_num(choice.error, posinf=0)
+    ax.errorbar(dims, values, errors, color=canvas.BLUE, marker="o", ms=4, lw=1.2, elinewidth=0.8)
+    ring: dict[str, Any] = {"ms": 11, "mfc": "none", "mec": canvas.RUST, "mew": 1.4}
+    ax.plot(choice.best, values[dims == choice.best], "o", label=f"chosen: {choice.best}", **ring)
+    ax.legend(frameon=False, fontsize=canvas.SMALL)
+    ax.margins(y=0.1)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.ticklabel_format(axis="y", useOffset=False, style="plain")
+    ax.set_xlabel("Latent dimension d", fontsize=canvas.NORMAL)
+    ax.set_ylabel("LPML (higher is better)", fontsize=canvas.NORMAL)
+    return ax
+
+
+def cluster_counts(fit: Fit, side: Side = "rows", *, ax: Axes | None = None) -> Axes:
+    """The prior and the posterior of the number of clusters."""
+    counts = fit.traces[f"{noun(side)}_clusters"].astype(int).ravel()
+    posterior, prior = np.bincount(counts) / len(counts), _prior(fit, side)
+    likely = np.flatnonzero(prior > 0.002 * prior.max())
+    ax = canvas.axes(ax, 4.9, 2.4)
+    seen = np.flatnonzero(posterior)
+    ax.bar(seen, posterior[seen], width=0.85, color=canvas.BLUE, label="posterior")
+    ax.plot(likely, prior[likely], "o-", color=canvas.RUST, ms=2.5, lw=1, label="prior")
+    ax.set_ylim(0, 1.25 * max(prior.max(), posterior.max()))
+    ax.set_xlim(min(likely[0], seen[0]) - 1, max(likely[-1], seen[-1]) + 1)
+    ax.legend(frameon=False, fontsize=canvas.SMALL, ncols=2, loc="upper center", borderpad=0)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.set_xlabel(f"Number of {noun(side)} clusters", fontsize=canvas.NORMAL)
+    ax.set_ylabel("Probability", fontsize=canvas.NORMAL)
+    return ax
+
+
+def traces(
+    fit: Fit, names: str | Sequence[str] = MAIN_TRACES, *, ax: Axes | Sequence[Axes] | None = None
+) -> list[Axes]:
+    """Each chain's kept draws of some of ``fit.traces``. Takes and returns axes for each name."""
+    chosen = [names] if isinstance(names, str) else list(names)
+    if not chosen or not set(chosen) <= set(fit.traces):
+        raise ValueError(f"names must be among {list(fit.traces)}, not {chosen}.")
+    if ax is None:
+        figure = canvas.new_figure(7.0, 0.75 + 1.15 * len(chosen))
+        ax = list(figure.subplots(len(chosen), sharex=True, squeeze=False)[:, 0])
+    panels = [ax] if isinstance(ax, Axes) else list(ax)
+    if len(panels) != len(chosen):
+        raise ValueError(f"{len(chosen)} traces need {len(chosen)} axes, not {len(panels)}.")
+    for panel, name in zip(panels, chosen, strict=True):
+        _trace(canvas.axes(panel, 0, 0), name, fit.traces[name])
+    panels[-1].set_xlabel("Kept draw", fontsize=canvas.NORMAL)
+    lines = panels[-1].get_lines()
+    if 1 < len(lines) <= len(canvas.CATEGORIES):
+        labels = [f"chain {chain}" for chain in range(len(lines))]
+        canvas.legend_below(panels[-1], lines, labels, points=30)
+    return panels
+
+
+def _trace(ax: Axes, name: str, values: Floats) -> None:
+    kept = np.arange(0, values.shape[1], -(-values.shape[1] // 1000))
+    for chain, line in enumerate(values):
+        color = canvas.CATEGORIES[chain % len(canvas.CATEGORIES)]
+        ax.plot(kept, line[kept], color=color, lw=0.7, alpha=0.8, marker="." * (len(kept) < 10))
+    whole = bool((values == values.round()).all())
+    ax.yaxis.set_major_locator(MaxNLocator(4, integer=whole, min_n_ticks=1))
+    ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    ax.ticklabel_format(axis="y", useOffset=False, style="plain")
+    ax.margins(x=0.01)
+    title = shorten(name.replace("log_l", "log-l").replace("_", " "), 50)
+    title = title[0].upper() + title[1:]
+    ax.set_title(literal(title), loc="left", fontsize=canvas.NORMAL, pad=3, **font([title]))
+
+
+def _prior(fit: Fit, side: Side) -> Floats:
+    items, bound = len(of_side(fit, side, "labels")), fit.run.max_clusters[side == "columns"]
+    setting = of_side(fit.model, side, "concentration")
+    if not isinstance(setting, Gamma):
+        return cluster_count_pmf(items, setting, bound)
+    quantiles = gammaincinv(setting.shape, (np.arange(64) + 0.5) / 64) / setting.rate
+    pmfs = [cluster_count_pmf(items, max(value, 1e-12), bound) for value in quantiles]
+    return np.asarray(np.mean(pmfs, axis=0))

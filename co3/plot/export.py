@@ -1,0 +1,58 @@
+"""Figures as files, and as SVG for a page."""
+
+import io
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from co3.files import PathLike, atomic_path
+from co3.plot.canvas import INK, MUTED, page_width
+from co3.plot.text import viewer_has_fonts
+
+_PAGE_STYLE = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "co3",
+    "font.sans-serif": ["DejaVu Sans", "Helvetica", "Arial"],
+    "text.color": INK,
+    "axes.labelcolor": MUTED,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+}
+
+
+def save(
+    ax: Axes | Sequence[Axes], path: PathLike, *, dpi: float = 200, overwrite: bool = False
+) -> Path:
+    """Write the figure that holds ``ax``, in the format of the path's suffix, and close it."""
+    figure = _figure(ax)
+    with atomic_path(path, overwrite=overwrite) as partial:
+        figure.savefig(partial, dpi=dpi, format=partial.suffix[1:] or "png")
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close(figure)
+    return Path(path)
+
+
+def svg(draw: Callable[[], Axes | Sequence[Axes]], max_width: float) -> tuple[bytes, float, float]:
+    """What ``draw`` makes, with its size in inches, whatever the user's style and backend."""
+    width_token, fonts_token = page_width.set(max_width), viewer_has_fonts.set(True)
+    try:
+        with matplotlib.style.context(["default", _PAGE_STYLE]), warnings.catch_warnings():
+            warnings.filterwarnings(
+                "ignore", "Glyph .* missing from|.*does not support .* natively"
+            )
+            figure, out = _figure(draw()), io.BytesIO()
+            figure.savefig(out, format="svg", dpi=192, metadata={"Date": None, "Creator": None})
+    finally:
+        page_width.reset(width_token)
+        viewer_has_fonts.reset(fonts_token)
+    width, height = figure.get_size_inches()
+    return out.getvalue(), float(width), float(height)
+
+
+def _figure(ax: Axes | Sequence[Axes]) -> Figure:
+    return (ax if isinstance(ax, Axes) else ax[0]).figure.figure

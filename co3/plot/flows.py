@@ -1,0 +1,123 @@
+"""An alluvial diagram of clusters against a known grouping."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from numpy.typing import ArrayLike
+
+from co3.arrays import Floats, Ints
+from co3.errors import DataError
+from co3.plot import canvas
+from co3.plot.ordering import Side, distinct, noun, of_side
+from co3.plot.text import font, label_ticks, literal, shorten
+from co3.posterior.fit import Fit
+
+MOST_CLUSTERS = 60
+BAR = 0.035  # a node's width, where the whole diagram's is 1
+OTHER = "#9aa0aa"
+
+
+def alluvial(
+    fit: Fit,
+    by: str | ArrayLike,
+    side: Side = "rows",
+    *,
+    labels: ArrayLike | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """How a known grouping, on the left, divides among the clusters, on the right.
+
+    Parameters
+    ----------
+    by : str or sequence
+        The name of a note, such as "party", or one value for each item. Beyond 8 values, the
+        rarest are pooled, as are the smallest clusters beyond 60.
+    labels : sequence, optional
+        Groups in place of the fit's clusters, such as ``fit.coarsen(rows=2).row_labels``.
+    """
+    clusters = of_side(fit, side, "labels")
+    known = _note(fit, side, by) if isinstance(by, str) else by
+    left, source = _largest(known, len(clusters), "by", len(canvas.CATEGORIES))
+    grouped = clusters if labels is None else labels
+    right, target = _largest(grouped, len(clusters), "labels", MOST_CLUSTERS)
+    flows = np.zeros((len(left), len(right)))
+    np.add.at(flows, (source, target), 1)
+    # Each cluster sits level with the groups that feed it, so that few ribbons cross.
+    order = np.argsort(np.arange(len(left)) @ flows / flows.sum(0), kind="stable")
+    flows, right = flows[:, order], [right[k] for k in order]
+    ax = canvas.axes(ax, 4.9, max(2.8, 1.7 + 0.15 * len(right)))
+    colors = list(canvas.CATEGORIES[: len(left)])
+    if len(left) == len(canvas.CATEGORIES):
+        colors[-1] = OTHER
+    _draw(ax, flows, left, right, colors)
+    heading = shorten(by, 24) if isinstance(by, str) else ""
+    above: dict[str, Any] = {"fontsize": canvas.NORMAL, "color": canvas.MUTED, "va": "bottom"}
+    ax.text(0, -0.02, literal(heading), **above, **font([heading]))
+    ax.text(
+        1, -0.02, f"{noun(side)} {'cluster' if labels is None else 'group'}", ha="right", **above
+    )
+    return ax
+
+
+def _note(fit: Fit, side: Side, name: str) -> Any:
+    notes = of_side(fit.data, side, "info")
+    if name not in notes:
+        raise DataError(
+            f"The {side} have no note {name!r}; they have {list(notes)}. "
+            f"Name one of those, or give one value for each {noun(side)}."
+        )
+    return notes[name]
+
+
+def _largest(values: Any, count: int, what: str, most: int) -> tuple[list[str], Ints]:
+    """Groups from the largest down, the last pooling all beyond ``most``."""
+    found, index, sizes = distinct(values, count, what)
+    order = np.argsort(-sizes, kind="stable")
+    names = [shorten(found[k], 24) for k in order[:most]]
+    if len(found) > most:
+        names[-1] = f"{len(found) - most + 1:,} others"
+    return names, np.minimum(np.argsort(order)[index], most - 1)
+
+
+def _draw(
+    ax: Axes, flows: Floats, left: list[str], right: list[str], colors: Sequence[str]
+) -> None:
+    line = 0.14 / canvas.inches(ax)[1]
+    heights = flows / flows.sum() * max(0.2, 0.92 - 0.85 * line * max(flows.shape))
+    starts, ends = _stack(heights.sum(1), line), _stack(heights.sum(0), line)
+    leaving = starts[:, None] + heights.cumsum(1) - heights
+    arriving = ends + heights.cumsum(0) - heights
+    pairs = np.argwhere(flows)
+    ribbons = [_ribbon(leaving[i, k], arriving[i, k], heights[i, k]) for i, k in pairs]
+    tints = [colors[i] for i, _ in pairs]
+    ax.add_collection(PolyCollection(ribbons, fc=tints, ec=tints, lw=0.2, alpha=0.5))
+    ax.bar(0, heights.sum(1), BAR, starts, align="edge", color=colors)
+    ax.bar(1, heights.sum(0), -BAR, ends, align="edge", color=canvas.INK)
+    ax.set(xlim=(0, 1), ylim=(1, -0.01), xticks=[])
+    ax.grid(False)
+    for axis, tops, names, along in (
+        (ax.yaxis, starts, left, 1),
+        (ax.secondary_yaxis("right").yaxis, ends, right, 0),
+    ):
+        sizes = flows.sum(along)
+        texts = [f"{name}  ({size:,.0f})" for name, size in zip(names, sizes, strict=True)]
+        label_ticks(axis, tops + heights.sum(along) / 2, texts, size=canvas.SMALL, importance=sizes)
+        axis.set_tick_params(length=0)
+        axis.axes.spines[:].set_visible(False)
+
+
+def _stack(heights: Floats, line: float) -> Floats:
+    """The top of each node, when each has room for a line of text and the rest is shared out."""
+    slots = np.maximum(heights, line)
+    slots += (1 - slots.sum()) / len(slots)
+    return np.asarray(slots.cumsum() - (slots + heights) / 2)
+
+
+def _ribbon(start: float, end: float, height: float) -> Floats:
+    along = np.linspace(0, 1, 25)
+    x = BAR + along * (1 - 2 * BAR)
+    y = start + (end - start) * along**2 * (3 - 2 * along)
+    return np.column_stack([np.r_[x, x[::-1]], np.r_[y, y[::-1] + height]])

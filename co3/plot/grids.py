@@ -1,0 +1,148 @@
+"""Blocks and posterior similarity, as coloured grids."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colorbar import Colorbar
+from matplotlib.image import AxesImage
+from matplotlib.ticker import PercentFormatter
+
+from co3.arrays import Floats, Ints
+from co3.matrix import OrdinalMatrix
+from co3.plot import canvas
+from co3.plot.cells import pick_layer, show_ordered
+from co3.plot.ordering import Arrangement, Side, noun, of_side
+from co3.plot.text import label_ticks, shorten
+from co3.posterior.fit import Fit
+
+MOST_COMPARED, MOST_DRAWS = 400, 400
+
+
+def blocks(
+    fit: Fit,
+    value: Literal["mean_level", "missing_rate"] = "mean_level",
+    *,
+    rows: int | None = None,
+    columns: int | None = None,
+    layer: int | str = 0,
+    ax: Axes | None = None,
+) -> Axes:
+    """Each block's mean level or missing rate. A block that has none is grey.
+
+    ``rows`` and ``columns`` merge the clusters into so many groups, as in ``fit.coarsen``.
+    """
+    if value not in ("mean_level", "missing_rate"):
+        raise ValueError(f"value must be 'mean_level' or 'missing_rate', not {value!r}.")
+    matrix, grouping = pick_layer(fit, layer), fit.coarsen(rows=rows, columns=columns)
+    down = _order(fit, grouping.row_labels, rows, "rows")
+    across = _order(fit, grouping.column_labels, columns, "columns")
+    values = getattr(grouping.blocks(layer), value)[np.ix_(down.clusters, across.clusters)]
+    height, width = np.clip(np.multiply(values.shape, (0.27, 0.36)), (1.5, 2.8), (6.0, 7.6))
+    ax = canvas.axes(ax, width + 1.5, height + 0.55)
+    ax.set_facecolor(canvas.EXCLUDED)
+    ax.grid(False)
+    ax.spines[:].set_visible(False)
+    ax.tick_params(length=0)
+    if value == "mean_level":
+        _mean_levels(ax, values, matrix)
+    else:
+        _missing_rates(ax, values)
+    for axis, order, side, count in (
+        (ax.yaxis, down, "Row", rows),
+        (ax.xaxis, across, "Column", columns),
+    ):
+        order.label(axis, np.arange(len(order.names)))
+        axis.set_label_text(f"{side} {'cluster' if count is None else 'group'}")
+    if max(values.shape) <= 60:
+        gaps: Any = {"colors": "white", "linewidths": 0.8 if max(values.shape) <= 24 else 0.3}
+        ax.hlines(np.arange(1, len(values)) - 0.5, *ax.get_xlim(), **gaps)
+        ax.vlines(np.arange(1, values.shape[1]) - 0.5, *ax.get_ylim(), **gaps)
+    return ax
+
+
+def similarity(fit: Fit, side: Side = "rows", *, ax: Axes | None = None) -> Axes:
+    """The chance that two items share a cluster. Of more than 400, an even selection is shown."""
+    order = Arrangement.of_fit(fit, side)
+    count = len(order.items)
+    if count <= MOST_COMPARED:
+        together = of_side(fit, side, "similarity")[np.ix_(order.items, order.items)]
+        note = ""
+    else:
+        middles = (2 * np.arange(MOST_COMPARED) + 1) * count // (2 * MOST_COMPARED)
+        together = _together(of_side(fit, side, "draws"), order.items[middles])
+        note = f" ({MOST_COMPARED} of {count:,} {side} shown)"
+    ax = canvas.axes(ax, 4.9, 4.1)
+    image = show_ordered(ax, together, order, order, cmap=canvas.TOGETHER, vmin=0, vmax=1)
+    order.label(ax.xaxis)
+    order.label(ax.yaxis)
+    ax.set_xlabel(f"{noun(side).capitalize()} cluster{note}", fontsize=canvas.NORMAL)
+    bar = _colorbar(ax, image, "Chance of sharing a cluster")
+    bar.ax.yaxis.set_major_formatter(PercentFormatter(1))
+    return ax
+
+
+def _order(fit: Fit, labels: Ints, groups: int | None, side: Side) -> Arrangement:
+    if groups is None:
+        return Arrangement.of_fit(fit, side)
+    return Arrangement.of_labels(labels, len(labels), side)
+
+
+def _together(draws: Ints, items: Ints) -> Floats:
+    step = -(-draws.shape[0] * draws.shape[1] // MOST_DRAWS)
+    labels = draws[:, ::step, items].reshape(-1, len(items))
+    together = np.zeros((len(items), len(items)))
+    for draw in labels:
+        together += draw[:, None] == draw
+    return together / len(labels)
+
+
+def _mean_levels(ax: Axes, values: Floats, matrix: OrdinalMatrix) -> None:
+    scale = matrix.level_values
+    low, high = (scale[0], scale[-1]) if len(scale) > 1 else (scale[0] - 1, scale[0])
+    colors = canvas.LEVELS if low < high else canvas.LEVELS.reversed()
+    low, high = sorted((low, high))
+    image = ax.imshow(values, cmap=colors, vmin=low, vmax=high, **_CRISP)
+    bar = _colorbar(ax, image, "Mean level")
+    label_ticks(bar.ax.yaxis, scale, [shorten(v, 18) for v in matrix.levels], size=canvas.SMALL)
+    _annotate(ax, image, "{:.2f}" if high - low <= 1 else "{:.1f}")
+
+
+def _missing_rates(ax: Axes, values: Floats) -> None:
+    most = max(0.05, np.nan_to_num(values).max())
+    image = ax.imshow(values, cmap=canvas.ABSENCE, vmin=0, vmax=most, **_CRISP)
+    _colorbar(ax, image, "Missing").ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    _annotate(ax, image, "{:.0%}")
+
+
+_CRISP: dict[str, Any] = {"aspect": "auto", "interpolation": "nearest"}
+
+
+def _annotate(ax: Axes, image: AxesImage, form: str) -> None:
+    """Write each block's value in it, if there is room."""
+    values: Floats = np.ma.filled(np.ma.asarray(image.get_array()), np.nan)
+    across, down = np.divide(canvas.inches(ax), values.shape[::-1])
+    if across < 0.27 or down < 0.15:
+        return
+    dark = image.to_rgba(values)[..., :3] @ [0.3, 0.59, 0.11] < 0.55
+    for row, column in np.argwhere(np.isfinite(values)):
+        ax.text(
+            column,
+            row,
+            form.format(values[row, column]),
+            color="white" if dark[row, column] else canvas.INK,
+            fontsize=canvas.SMALL if across > 0.4 else 6.5,
+            ha="center",
+            va="center_baseline",
+            in_layout=False,
+        )
+
+
+def _colorbar(ax: Axes, image: AxesImage, label: str) -> Colorbar:
+    bar = ax.figure.colorbar(image, ax=ax, pad=0.025, aspect=max(8, canvas.inches(ax)[1] / 0.12))
+    bar.set_label(label, fontsize=canvas.NORMAL)
+    bar.ax.tick_params(labelsize=canvas.SMALL, length=2, color=canvas.RULE)
+    bar.ax.spines[:].set_visible(False)
+    return bar

@@ -1,0 +1,80 @@
+"""Where each cluster and each item goes along an axis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from matplotlib.axis import Axis, XAxis
+from numpy.typing import ArrayLike
+from scipy.cluster.hierarchy import leaves_list
+
+from co3.arrays import Ints
+from co3.errors import DataError
+from co3.plot.canvas import SMALL
+from co3.plot.text import label_ticks, shorten
+from co3.posterior.fit import Fit
+
+Side: TypeAlias = Literal["rows", "columns"]
+
+
+def noun(side: str) -> str:
+    """ "row" or "column", as in the names of a fit's attributes."""
+    if side not in ("rows", "columns"):
+        raise ValueError(f"side must be 'rows' or 'columns', not {side!r}.")
+    return side[:-1]
+
+
+def of_side(owner: Any, side: str, attribute: str) -> Any:
+    return getattr(owner, f"{noun(side)}_{attribute}")
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """Clusters in the order in which they are drawn."""
+
+    names: list[str]
+    clusters: Ints  # their numbers
+    sizes: Ints
+    items: Ints  # positions in the matrix, cluster by cluster
+
+    @classmethod
+    def of_fit(cls, fit: Fit, side: Side) -> Arrangement:
+        """Along the merge tree, so that alike clusters, and coarser groups, lie together."""
+        labels = of_side(fit, side, "labels")
+        order = leaves_list(fit.merge_tree(side)) if labels.max() else np.zeros(1, dtype=int)
+        items = np.argsort(np.argsort(order)[labels], kind="stable")
+        return cls([str(k) for k in order], order, np.bincount(labels)[order], items)
+
+    @classmethod
+    def of_labels(cls, labels: ArrayLike, count: int, side: Side) -> Arrangement:
+        names, index, sizes = distinct(labels, count, f"{noun(side)}_labels")
+        return cls(names, np.arange(len(names)), sizes, np.argsort(index, kind="stable"))
+
+    @property
+    def edges(self) -> Ints:
+        return np.concatenate([[0], np.cumsum(self.sizes)])
+
+    def label(self, axis: Axis, positions: ArrayLike | None = None) -> None:
+        """Name each cluster that has room, by default at the middle of its items."""
+        label_ticks(
+            axis,
+            self.edges[:-1] + self.sizes / 2 if positions is None else positions,
+            [shorten(name, 14) for name in self.names],
+            size=SMALL if len(self.names) <= 24 else SMALL - 1,
+            importance=self.sizes,
+            side_by_side=isinstance(axis, XAxis),
+        )
+
+
+def distinct(values: Any, count: int, what: str) -> tuple[list[str], Ints, Ints]:
+    """The sorted distinct values as text, each item's position among them, and their counts."""
+    import pandas as pd
+
+    if np.ndim(values) != 1 or len(values) != count:
+        raise DataError(f"{what} must hold {count:,} values, not shape {np.shape(values)}.")
+    index, found = pd.factorize(pd.Series(values), sort=True)
+    names = [str(value) for value in found] + ["not given"] * bool((index < 0).any())
+    index = np.where(index < 0, len(found), index)
+    return names, index, np.bincount(index)

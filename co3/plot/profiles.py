@@ -1,0 +1,112 @@
+"""Radar charts: each row cluster's answers and absence across the column clusters."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+
+from co3.arrays import Floats
+from co3.plot import canvas
+from co3.plot.cells import pick_layer
+from co3.plot.text import font, literal, shorten
+from co3.posterior.fit import Fit
+
+MOST = 12
+PITCH = 3.2, 3.35  # between neighbouring charts of radius 1
+_ANSWERS: dict[str, Any] = {"color": canvas.BLUE, "lw": 1.3, "marker": "o", "ms": 2.2}
+_ABSENCE: dict[str, Any] = {"color": canvas.RUST, "lw": 1.1, "ls": (0, (3, 1.2))}
+
+
+def radar(
+    fit: Fit,
+    *,
+    row_clusters: Sequence[int] | None = None,
+    column_clusters: Sequence[int] | None = None,
+    names: Mapping[int, str] | None = None,
+    layer: int | str = 0,
+    ax: Axes | None = None,
+) -> Axes:
+    """A chart for each row cluster, of its mean level and missing share in each column cluster.
+
+    Parameters
+    ----------
+    row_clusters, column_clusters : sequences of cluster numbers, optional
+        The charts and their spokes. By default the 12 largest of each.
+    names : mapping, optional
+        Words for column clusters, such as a genre, listed under the charts.
+    """
+    charts = _chosen(row_clusters, fit.n_row_clusters, "row")
+    spokes = _chosen(column_clusters, fit.n_column_clusters, "column")
+    matrix, blocks = pick_layer(fit, layer), fit.blocks(layer)
+    low, high = matrix.level_values[[0, -1]]
+    answers = (blocks.mean_level - low) / (high - low) if high != low else blocks.mean_level * 0 + 1
+    room = canvas.page_width.get() or 7.2 if ax is None else canvas.inches(ax)[0]
+    across = min(len(charts), int(np.clip(room / 1.4, 1, 4 if len(charts) <= 16 else 6)))
+    down = -(-len(charts) // across)
+    key = [f"{k}: {shorten(names[k], 34)}" for k in spokes if names and k in names]
+    chart = min(1.75, room / across)
+    ax = canvas.axes(ax, max(4.2, chart * across), 1.05 * chart * down + 0.75 + 0.17 * len(key))
+    sizes = np.bincount(fit.row_labels)
+    for place, k in enumerate(charts):
+        centre = np.multiply((place % across, -(place // across)), PITCH)
+        absence = blocks.missing_rate[k, spokes] if matrix.n_missing else None
+        _chart(ax, centre, spokes, answers[k, spokes], absence)
+        heading = f"Cluster {k}  ({sizes[k]:,})"
+        ax.text(centre[0], centre[1] + 1.45, heading, ha="center", size=canvas.SMALL, weight="bold")
+    ax.set(xlim=(-1.6, PITCH[0] * across - 1.6), ylim=(1.85 - PITCH[1] * down, 1.8), aspect="equal")
+    ax.set_axis_off()
+    ends = [shorten(matrix.levels[i], 18) for i in (0, -1)]
+    lines = [f"mean level, {ends[0]} (centre) to {ends[1]} (rim)", "missing, 0 to 100%"]
+    handles = [Line2D([], [], **_ANSWERS), Line2D([], [], **_ABSENCE)]
+    count = 2 if matrix.n_missing else 1
+    title = "\n".join([_scope(fit, len(charts), len(spokes)), *key])
+    canvas.legend_below(ax, handles[:count], lines[:count], points=0, handlelength=2, title="?")
+    legend: Any = ax.get_legend()
+    legend.get_title().set(text=literal(title), multialignment="left", **font([title]))
+    return ax
+
+
+def _chosen(clusters: Sequence[int] | None, count: int, side: str) -> list[int]:
+    chosen = list(range(min(count, MOST)) if clusters is None else clusters)
+    if not chosen or not set(chosen) <= set(range(count)):
+        raise ValueError(f"{side}_clusters must list numbers from 0 to {count - 1}, not {chosen}.")
+    return [int(k) for k in chosen]
+
+
+def _scope(fit: Fit, charts: int, spokes: int) -> str:
+    some_spokes = f"{spokes} of {fit.n_column_clusters} " * (spokes < fit.n_column_clusters)
+    some_charts = f"Charts: {charts} of {fit.n_row_clusters} row clusters. "
+    return some_charts * (charts < fit.n_row_clusters) + f"Spokes: {some_spokes}column clusters"
+
+
+def _chart(
+    ax: Axes, centre: Floats, spokes: list[int], answers: Floats, absence: Floats | None
+) -> None:
+    tips = _directions(len(spokes))
+    rings = [centre + radius * _directions(40)[np.arange(41) % 40] for radius in (0.5, 1)]
+    web = rings + [np.array([centre, centre + tip]) for tip in tips]
+    ax.add_collection(LineCollection(web, colors=canvas.RULE, linewidths=0.45, zorder=0))
+    step = -(-len(spokes) // 16)
+    for number, (x, y) in zip(spokes[::step], centre + 1.19 * tips[::step], strict=True):
+        ax.text(x, y, str(number), size=6.5, color=canvas.MUTED, ha="center", va="center_baseline")
+    for values, look in ((answers, _ANSWERS), (absence, _ABSENCE)):
+        if values is None:
+            continue
+        corners = centre + tips * values[:, None]
+        ax.plot(*np.vstack([corners, corners[:1]]).T, **look, **_few(len(spokes), look))
+        if look is _ANSWERS:
+            ax.fill(*corners[np.isfinite(values)].T, color=canvas.BLUE, alpha=0.14, lw=0)
+
+
+def _few(spokes: int, look: dict[str, Any]) -> dict[str, Any]:
+    """One or two spokes make no polygon, so the points need marks."""
+    return {"marker": "x", "ms": 4} if spokes < 3 and "marker" not in look else {}
+
+
+def _directions(count: int) -> Floats:
+    """Unit vectors, clockwise from the top."""
+    angles = 2 * np.pi * np.arange(count) / count
+    return np.column_stack([np.sin(angles), np.cos(angles)])

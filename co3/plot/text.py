@@ -1,0 +1,122 @@
+"""Users' words in a figure: never markup, never an empty box, never on top of each other."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from contextvars import ContextVar
+from functools import cache
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, Locator
+from numpy.typing import ArrayLike
+
+# Set while writing SVG text, for which the reader's browser finds the fonts.
+viewer_has_fonts: ContextVar[bool] = ContextVar("viewer_has_fonts", default=False)
+
+EM = 0.62  # the width of an average character, in font sizes
+
+
+def width(text: str) -> int:
+    """Length in characters, of which East Asian ones count double."""
+    return sum(1 + (unicodedata.east_asian_width(character) in "WF") for character in text)
+
+
+def shorten(text: object, limit: int = 30) -> str:
+    """One line of at most ``limit`` characters. Long names often differ only at the end."""
+    words = "".join(c if c.isprintable() else " " for c in str(text)).split()
+    line = " ".join(words)
+    if width(line) <= limit:
+        return line
+    kept = max(3, (limit - 1) * len(line) // width(line))
+    tail = kept // 4
+    return f"{line[: kept - tail].rstrip()}…{line[len(line) - tail :].lstrip()}"
+
+
+def literal(text: str) -> str:
+    """Text that matplotlib will draw as it stands. A character with no font becomes its code."""
+    if not viewer_has_fonts.get():
+        text = "".join(c if c.isascii() or _family(c) else f"<U+{ord(c):04X}>" for c in text)
+    return text.replace("$", r"\$") if matplotlib.rcParams["text.parse_math"] else text
+
+
+def font(texts: Iterable[str]) -> dict[str, Any]:
+    """Text properties: the current font, followed by any others that these texts need."""
+    foreign = {character for text in texts for character in text if not character.isascii()}
+    fallbacks = sorted({family for family in map(_family, foreign) if family})
+    return {"fontfamily": [*matplotlib.rcParams["font.family"], *fallbacks], "usetex": False}
+
+
+@cache
+def _family(character: str) -> str | None:
+    for name, path in _installed_fonts():
+        try:
+            if font_manager.get_font(path).get_char_index(ord(character)):
+                return name
+        except (OSError, RuntimeError):  # uninstalled since matplotlib listed it, or a bitmap font
+            continue
+    return None
+
+
+@cache
+def _installed_fonts() -> list[tuple[str, str]]:
+    """Upright regular faces, matplotlib's own first and then other sans-serif ones."""
+    faces = {
+        (face.name, face.fname)
+        for face in font_manager.fontManager.ttflist
+        if face.style == "normal" and face.weight in (400, "normal", "regular")
+        if not face.name.startswith(("Last Resort", "cm", "STIXNon"))
+    }
+    return sorted(faces, key=lambda face: (face[0] != "DejaVu Sans", "Sans" not in face[0], face))
+
+
+class Uncrowded(Locator):
+    """Ticks chosen in order of importance for as long as their labels have room.
+
+    The choice is made when drawing, so it holds at whatever size the axes end up.
+    """
+
+    def __init__(self, positions: ArrayLike, points: float) -> None:
+        self.positions, self.points = np.asarray(positions, dtype=float), points
+        self.scale, self.chosen = 0.0, [0.0]
+
+    def __call__(self) -> Sequence[float]:
+        assert isinstance(self.axis, Axis)
+        box = self.axis.axes.bbox
+        pixels = box.width if self.axis is self.axis.axes.xaxis else box.height
+        scale = pixels * 72 / self.axis.figure.dpi / np.ptp(self.axis.get_view_interval())
+        if scale != self.scale:
+            self.scale, self.chosen = scale, []
+            for position in self.positions.tolist():
+                if all(abs(position - other) * scale >= self.points for other in self.chosen):
+                    self.chosen.append(position)
+            self.chosen.sort()
+        return self.chosen
+
+
+def label_ticks(
+    axis: Axis,
+    positions: ArrayLike,
+    labels: Sequence[str],
+    *,
+    size: float,
+    importance: ArrayLike | None = None,
+    side_by_side: bool = False,
+) -> None:
+    """Label these positions, leaving out the least important where they would collide."""
+    places = np.asarray(positions, dtype=float)
+    order = (
+        np.arange(len(places))
+        if importance is None
+        else np.argsort(-np.asarray(importance), kind="stable")
+    )
+    room = size * (EM * max(map(width, labels)) + 0.45 if side_by_side else 1.08)
+    texts = dict(zip(places.tolist(), map(literal, labels), strict=True))
+    axis.set_major_locator(Uncrowded(places[order], room))
+    axis.set_major_formatter(FuncFormatter(lambda position, _: texts.get(position, "")))
+    axis.set_tick_params(labelsize=size, labelfontfamily=font(labels)["fontfamily"])
+    for tick in axis.get_major_ticks(1):  # later ticks copy the first
+        tick.label1.set_usetex(False)
+        tick.label2.set_usetex(False)

@@ -1,0 +1,60 @@
+"""The merge tree behind coarser views."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import NullLocator, StrMethodFormatter
+
+from co3.plot import canvas
+from co3.plot.ordering import Arrangement, Side, noun
+from co3.plot.text import label_ticks, shorten
+from co3.posterior.fit import Fit
+
+
+def merge_tree(
+    fit: Fit,
+    side: Side = "rows",
+    *,
+    names: Mapping[int, str] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The order in which ``fit.coarsen`` merges clusters. Alike ones join further left.
+
+    ``names`` gives words to set beside the clusters' numbers and sizes.
+    """
+    order = Arrangement.of_fit(fit, side)
+    count = len(order.names)
+    ax = canvas.axes(ax, 4.9, float(np.clip(0.8 + 0.16 * count, 1.9, 11)))
+    nodes = [(0.0, float(place)) for place in np.argsort(order.clusters)]
+    forks = []
+    for first, second, height, _ in fit.merge_tree(side) if count > 1 else ():
+        (x1, y1), (x2, y2) = nodes[int(first)], nodes[int(second)]
+        forks.append([(x1, y1), (height, y1), (height, y2), (x2, y2)])
+        nodes.append((height, (y1 + y2) / 2))
+    ax.add_collection(LineCollection(forks, colors=canvas.BLUE, linewidths=1.1))
+    _loss_axis(ax, [x for x, _ in nodes[count:] if x > 0])
+    ax.set_ylim(count - 0.4, -0.6)
+    labels = [
+        f"{shorten((names or {}).get(int(k), ''), 26)}  {k}  ({size:,})".strip()
+        for k, size in zip(order.clusters, order.sizes, strict=True)
+    ]
+    label_ticks(ax.yaxis, np.arange(count), labels, size=canvas.SMALL, importance=order.sizes)
+    ax.tick_params(axis="y", length=0)
+    ax.spines["left"].set_visible(False)
+    ax.set_ylabel(f"{noun(side).capitalize()} cluster (size)", fontsize=canvas.NORMAL)
+    return ax
+
+
+def _loss_axis(ax: Axes, losses: list[float]) -> None:
+    """Logarithmic, or the last merge would squeeze all others against the leaves."""
+    least = 10 ** np.floor(np.log10(max(1.0, min(losses, default=1.0))))
+    ax.set_xscale("symlog", linthresh=least, linscale=0.3)
+    most = 1.3 * max([least, *losses])
+    ax.set_xlim(0, most)
+    powers = 10 ** np.arange(np.log10(least), np.log10(most))
+    form = StrMethodFormatter("{x:,.0f}")
+    label_ticks(ax.xaxis, powers, list(map(form, powers)), size=canvas.SMALL, side_by_side=True)
+    ax.xaxis.set_minor_locator(NullLocator())
+    ax.set_xlabel("Log-likelihood lost by merging", fontsize=canvas.NORMAL)
