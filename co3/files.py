@@ -10,11 +10,11 @@ from typing import TypeAlias
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
-def refuse_existing(path: PathLike) -> None:
+def refuse_existing(
+    path: PathLike, remedy: str = "Choose another name, or replace it with overwrite=True."
+) -> None:
     if Path(path).exists():
-        raise FileExistsError(
-            f"{path} already exists. Choose another name, or replace it with overwrite=True."
-        )
+        raise FileExistsError(f"{path} already exists. {remedy}")
 
 
 @contextmanager

@@ -56,6 +56,9 @@ class Layout:
         self._half_difference = 0.5 * self.difference
         self._top = np.zeros(self.channels)
         self._top[np.cumsum(sizes) - 1] = 1.0
+        self.same_part = (self.channel_part[:, None] == self.channel_part).astype(float)
+        self.beside_cut = self.same_part[:, self.below]
+        self.under_cut = self.beside_cut * (np.arange(self.channels)[:, None] <= self.below)
         self.cut_mask = (self.cut_part[:, None] == self.factor_part).astype(float)
         self.channel_mask = (self.channel_part[:, None] == self.factor_part).astype(float)
 

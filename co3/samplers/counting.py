@@ -1,0 +1,148 @@
+"""From stored cells to counts, at a cost that follows the cells and not rows x columns."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from co3.arrays import CHUNK, Floats, Ints, row_chunks
+from co3.samplers.counts import Counts, PlainCounts, StoredCounts
+from co3.samplers.state import Clusters
+from co3.target import Target
+
+# A sparse product costs about this many times a dense one, for each entry.
+SPARSE_COST = 10
+_FEW_CELLS = 20_000
+
+
+class Cells(NamedTuple):
+    """The stored cells of all layers, item by item. Codes run on from layer to layer."""
+
+    starts: Ints
+    others: Ints  # the position on the other side
+    codes: Ints  # from 1
+
+    def of(self, items: Ints) -> tuple[Ints, Ints]:
+        """Where these items' cells lie, and how many each has."""
+        lengths = self.starts[items + 1] - self.starts[items]
+        offsets = (self.starts[items] - (lengths.cumsum() - lengths)).repeat(lengths)
+        return offsets + np.arange(len(offsets)), lengths
+
+
+class Coding(NamedTuple):
+    """The data as the block sampler reads it."""
+
+    cells: tuple[Cells, Cells]
+    effects: Floats  # (codes, channels): what a stored cell changes against a missing one
+    missing: Floats  # (channels,): the counts of one cell that is missing in every layer
+
+    @classmethod
+    def build(cls, target: Target) -> "Coding":
+        layout, effects = target.layout, []
+        missing = np.zeros(layout.channels)
+        for position, layer in enumerate(target.layers):
+            levels = len(layer.levels)
+            effect = np.zeros((levels + bool(layer.n_excluded), layout.channels))
+            effect[:levels, layout.response_channels(position)] = np.eye(levels)
+            if layout.informative:
+                channel = layout.missing_channel(position)
+                missing[channel], effect[:, channel], effect[:levels, channel + 1] = 1, -1, 1
+            effects.append(effect)
+        offsets = np.cumsum([0, *map(len, effects)])
+        by_row = [layer.codes for layer in target.layers]
+        by_column = [codes.T.tocsr() for codes in by_row]
+        cells = _interleave(by_row, offsets), _interleave(by_column, offsets)
+        return cls(cells, np.concatenate(effects), missing)
+
+
+def _interleave(layers: list[Any], offsets: Ints) -> Cells:
+    if len(layers) == 1:
+        return Cells(layers[0].indptr, layers[0].indices, layers[0].data)
+    joined = sparse.hstack(layers, format="csr")
+    layer, others = np.divmod(joined.indices, layers[0].shape[1])
+    return Cells(joined.indptr, others, joined.data + offsets.astype(np.int32)[layer])
+
+
+class Counter:
+    """Counts one side's cells by the other side's clusters.
+
+    The last tallies are kept, and mended when few of the other side's items have moved. They are
+    integers, so the result does not depend on what was kept.
+    """
+
+    def __init__(self, coding: Coding, side: int) -> None:
+        self.coding, self.cells, self.across = coding, coding.cells[side], coding.cells[1 - side]
+        self.lengths = np.diff(self.cells.starts)
+        self.items, self.codes = len(self.lengths), len(coding.effects)
+        self._dtype = np.min_scalar_type(int(self.lengths.max()))
+        self._last: tuple[Ints, NDArray[Any]] | None = None
+
+    def __call__(self, other: Clusters) -> Counts:
+        clusters, stored = len(other.factors), len(self.cells.codes)
+        entries = self.items * clusters * self.codes
+        if entries > max(CHUNK // 4, SPARSE_COST * stored):
+            tallies = self._sparse(other.labels, clusters)
+        else:
+            tallies = self._dense(other.labels, clusters).reshape(self.items, -1)
+        empty = (other.sizes()[:, None] * self.coding.missing).ravel()
+        counts = StoredCounts(tallies, self.coding.effects, empty)
+        return PlainCounts(counts.expand(tallies)) if entries <= CHUNK // 4 else counts
+
+    def _slots(self, first_slots: Ints, cells: slice) -> Ints:
+        slots = first_slots.take(self.cells.others[cells])
+        slots += self.cells.codes[cells]
+        return slots
+
+    def _sparse(self, labels: Ints, clusters: int) -> Any:
+        slots = self._slots((labels * self.codes - 1).astype(np.int32), slice(None))
+        shape = self.items, clusters * self.codes
+        return sparse.csr_array((np.ones(len(slots)), slots, self.cells.starts), shape)
+
+    def _dense(self, labels: Ints, clusters: int) -> NDArray[Any]:
+        if len(self.cells.codes) <= _FEW_CELLS:
+            return self._tally(labels * self.codes - 1, slice(0, self.items), clusters)
+        tallies = self._mend(labels, clusters)
+        if tallies is None:
+            self._last = None
+            tallies = np.empty((self.items, clusters, self.codes), dtype=self._dtype)
+            first_slots = labels * self.codes - 1
+            for run in row_chunks(self.cells.starts, CHUNK // 4, CHUNK // (clusters * self.codes)):
+                tallies[run] = self._tally(first_slots, run, clusters)
+        self._last = labels, tallies
+        return tallies
+
+    def _tally(self, first_slots: Ints, run: slice, clusters: int) -> Ints:
+        width, starts = clusters * self.codes, self.cells.starts
+        size = (run.stop - run.start) * width
+        slots = self._slots(first_slots, slice(starts[run.start], starts[run.stop]))
+        slots += np.arange(0, size, width).repeat(self.lengths[run])
+        return np.bincount(slots, minlength=size).reshape(-1, clusters, self.codes)
+
+    def _mend(self, labels: Ints, clusters: int) -> NDArray[Any] | None:
+        if self._last is None:
+            return None
+        before, tallies = self._last
+        # Clusters are renumbered when one dies, so each inherits from its best match.
+        pairs = np.bincount(before * clusters + labels, minlength=tallies.shape[1] * clusters)
+        overlap = pairs.reshape(-1, clusters)
+        source = overlap.argmax(axis=0)
+        source[overlap.argmax(axis=1)[source] != np.arange(clusters)] = -1
+        moved = np.flatnonzero(source[labels] != before)
+        starts = self.across.starts
+        if (starts[moved + 1] - starts[moved]).sum() > len(self.cells.codes) // 10:
+            return None
+        self._apply(np.subtract, tallies, moved, before)
+        if not np.array_equal(source, np.arange(tallies.shape[1])):
+            tallies = tallies.take(source, axis=1)
+            tallies[:, source < 0] = 0
+        self._apply(np.add, tallies, moved, labels)
+        return tallies
+
+    def _apply(self, change: np.ufunc, tallies: NDArray[Any], moved: Ints, labels: Ints) -> None:
+        batches = 1 + len(moved) * len(self.cells.codes) // (len(labels) * CHUNK)
+        for batch in np.array_split(moved, batches) if len(moved) else ():
+            at, lengths = self.across.of(batch)
+            slots = self.across.others[at].astype(np.intp) * tallies[0].size
+            slots += (labels[batch] * self.codes - 1).repeat(lengths) + self.across.codes[at]
+            change.at(tallies.reshape(-1), slots, self._dtype.type(1))

@@ -1,0 +1,94 @@
+"""Given the other side's partition, an item matters only through its counts in each slot."""
+
+from collections.abc import Iterator
+from typing import Any, Protocol
+
+import numpy as np
+from scipy import sparse
+
+from co3.arrays import Floats, Ints, chunks
+
+
+class Counts(Protocol):
+    """An (items, slots) matrix, whatever the form in which it is held."""
+
+    def take(self, items: Ints) -> Floats:
+        """Some items' counts."""
+
+    def subset(self, items: Ints) -> "Counts": ...
+
+    def scores(self, table: Floats) -> Iterator[tuple[slice, Floats]]:
+        """Runs of items with their log-likelihoods under a (clusters, slots) table."""
+
+    def totals(self, labels: Ints, clusters: int) -> Floats:
+        """The counts of each cluster, (clusters, slots)."""
+
+
+class PlainCounts:
+    """Small data: the matrix itself."""
+
+    def __init__(self, values: Floats) -> None:
+        self.values = values
+
+    def take(self, items: Ints) -> Floats:
+        return self.values.take(items, axis=0)
+
+    def subset(self, items: Ints) -> "PlainCounts":
+        return PlainCounts(self.take(items))
+
+    def scores(self, table: Floats) -> Iterator[tuple[slice, Floats]]:
+        for run in chunks(len(self.values), len(table)):
+            yield run, self.values[run].dot(table.T)
+
+    def totals(self, labels: Ints, clusters: int) -> Floats:
+        if clusters * len(labels) > 20_000:
+            return np.asarray(_membership(labels, clusters) @ self.values)
+        return np.asarray((labels == np.arange(clusters)[:, None]).astype(float).dot(self.values))
+
+
+class StoredCounts:
+    """Large data: tallies of the stored cells' codes, as compact integers or a sparse matrix.
+
+    Counts are an affine function of tallies: ``empty`` holds those of an item with no stored
+    cell, and row c of ``effects`` what one cell with code c adds to each channel.
+    """
+
+    def __init__(self, tallies: Any, effects: Floats, empty: Floats) -> None:
+        self.tallies, self.effects, self.empty = tallies, effects, empty
+
+    def expand(self, tallies: Any, items: Any = 1) -> Floats:
+        """Counts from rows of tallies that each sum over this many items."""
+        dense = tallies.toarray() if sparse.issparse(tallies) else tallies
+        counts = dense.reshape(-1, len(self.effects)).astype(float, copy=False).dot(self.effects)
+        return np.asarray(counts.reshape(len(dense), -1) + items * self.empty)
+
+    def take(self, items: Ints) -> Floats:
+        return self.expand(self.tallies[items])
+
+    def subset(self, items: Ints) -> "StoredCounts":
+        return StoredCounts(self.tallies[items], self.effects, self.empty)
+
+    def scores(self, table: Floats) -> Iterator[tuple[slice, Floats]]:
+        by_code = table.reshape(-1, self.effects.shape[1]).dot(self.effects.T)
+        weights = np.ascontiguousarray(by_code.reshape(len(table), -1).T)
+        constant = table.dot(self.empty)
+        for run in self._runs(len(table)):
+            scores = self.tallies[run].astype(float, copy=False) @ weights
+            scores += constant
+            yield run, scores
+
+    def totals(self, labels: Ints, clusters: int) -> Floats:
+        sums = np.zeros((clusters, self.tallies.shape[1]))
+        for run in self._runs(1):
+            part = _membership(labels[run], clusters) @ self.tallies[run]
+            sums += part.toarray() if sparse.issparse(part) else part
+        return self.expand(sums, np.bincount(labels, minlength=clusters)[:, None])
+
+    def _runs(self, outputs: int) -> Iterator[slice]:
+        items = self.tallies.shape[0]
+        return chunks(items, max(outputs, self.tallies.size // items))
+
+
+def _membership(labels: Ints, clusters: int) -> Any:
+    items = len(labels)
+    return sparse.csc_array((np.ones(items), labels, np.arange(items + 1)), (clusters, items))

@@ -1,0 +1,31 @@
+"""New factors for all clusters of one side."""
+
+import numpy as np
+
+from co3.arrays import Floats
+from co3.samplers.state import Clusters
+from co3.samplers.view import View
+
+NEWTON_STEPS, TOLERANCE = 12, 0.3
+
+
+def update_factors(
+    rng: np.random.Generator, view: View, blocks: Floats, clusters: Clusters, tries: int
+) -> Clusters:
+    """Multiple-try independence Metropolis, for each cluster and group on its own.
+
+    One of the tries is picked in proportion to its importance weight, and accepted with the ratio
+    of the tries' total weight to that total with the current value in the pick's place.
+    """
+    proposal = view.laplace(blocks, NEWTON_STEPS, TOLERANCE)
+    factors = np.concatenate([clusters.factors[None], proposal.draw(rng, tries)])
+    log_weights = view.log_weights(proposal, blocks, factors)
+    picks = 1 + (log_weights[1:] + rng.gumbel(size=log_weights[1:].shape)).argmax(axis=0)
+    weights = np.exp(log_weights - log_weights.max(axis=0))
+    cluster, group = np.arange(len(blocks))[:, None], np.arange(view.prior.groups)
+    forward = weights[1:].sum(axis=0)
+    backward = forward - weights[picks, cluster, group] + weights[0]
+    accepted = rng.random(picks.shape) * backward < forward
+    view.acceptance.add("factors", np.count_nonzero(accepted), accepted.size)
+    chosen = factors.reshape(*log_weights.shape, -1)[picks * accepted, cluster, group]
+    return Clusters(clusters.labels, chosen.reshape(len(blocks), -1))

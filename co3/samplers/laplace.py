@@ -1,0 +1,128 @@
+"""The proposal q: a Student t around the mode of a cluster's factors, given its counts.
+
+q is a function of counts and of the other side alone, never of the value that it would replace.
+Its accuracy therefore affects acceptance rates and nothing else, so the likelihood's derivatives
+are looked up on a grid instead of being computed.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from co3.arrays import Floats
+from co3.probit import Layout, Probit, interval_derivatives
+from co3.target import BaseMeasure
+
+# Beyond this many noise deviations from every cut, a log probability is flat or a parabola.
+_REACH = 7.0
+_MOST_POINTS = 2000
+
+
+class Parabolas:
+    """Second-order expansions of each channel's log probability on a grid of scaled means.
+
+    Near a grid point, the log probability at m is ``shift * m - curvature * m**2 / 2`` plus a
+    constant.
+    """
+
+    def __init__(self, layout: Layout, scaled_cuts: Floats, spacing: float) -> None:
+        self.first = scaled_cuts.min(initial=0.0) - _REACH
+        span = scaled_cuts.max(initial=0.0) + _REACH - self.first
+        self.spacing = max(spacing, span / _MOST_POINTS)
+        self.points = math.ceil(span / self.spacing)
+        means = self.first + self.spacing * (np.arange(self.points) + 0.5)
+        lower, upper = layout.bounds(scaled_cuts)
+        slope, curvature = interval_derivatives(lower[:, None] - means, upper[:, None] - means)
+        self.curvature, self.shift = curvature.ravel(), (slope + curvature * means).ravel()
+
+
+class Proposal(NamedTuple):
+    """Independent multivariate t distributions, one for each of (clusters, groups)."""
+
+    mode: Floats  # (clusters, groups, size)
+    root: Floats  # lower Cholesky factors of the precisions
+    inverse_root: Floats
+    freedom: float
+    constant: Floats  # (clusters, groups)
+
+    def draw(self, rng: np.random.Generator, *leading: int) -> Floats:
+        """Factors of shape (*leading, clusters, parts * dim)."""
+        shape = (*leading, *self.mode.shape)
+        white = rng.standard_normal(shape)
+        white *= np.sqrt(self.freedom / rng.chisquare(self.freedom, (*shape[:-1], 1)))
+        draws = self.mode + (white[..., None, :] @ self.inverse_root)[..., 0, :]
+        return np.asarray(draws.reshape(*shape[:-2], -1))
+
+    def log_density(self, factors: Floats) -> Floats:
+        """By group: (..., clusters, groups)."""
+        size = self.mode.shape[-1]
+        offsets = factors.reshape(*factors.shape[:-1], -1, size) - self.mode
+        white = (offsets[..., None, :] @ self.root)[..., 0, :]
+        distances = np.vecdot(white, white) / self.freedom
+        return np.asarray(self.constant - 0.5 * (self.freedom + size) * np.log1p(distances))
+
+
+class Laplace:
+    """Fits proposals to rows of counts by Newton's method, all rows and groups at once."""
+
+    def __init__(self, probit: Probit, prior: BaseMeasure, parabolas: Parabolas) -> None:
+        layout = probit.layout
+        self.probit, self.prior, self.parabolas = probit, prior, parabolas
+        design = probit.scaled_factors[:, None, :] * layout.channel_mask
+        self._design = design.reshape(-1, layout.width)
+        self._grid_design = self._design.T / parabolas.spacing
+        grouped = self._design.reshape(len(self._design), prior.groups, -1)
+        self._outer = (grouped[..., None] * grouped[..., None, :]).reshape(len(grouped), -1)
+        self._grid_starts = np.arange(len(grouped)) % layout.channels * parabolas.points
+
+    def __call__(self, counts: Floats, steps: int, tolerance: float = 0.0) -> Proposal:
+        """Stops early once a step gains less log density than ``tolerance`` in every group."""
+        precision, shift = self._expand(counts, self._guess(counts) / self.parabolas.spacing)
+        for _ in range(steps - 1):
+            mode = np.linalg.solve(precision, shift)
+            precision, shift = self._expand(
+                counts, mode.reshape(len(counts), -1).dot(self._grid_design)
+            )
+            if tolerance and _gain(precision, shift, mode) < tolerance:
+                break
+        root = np.linalg.cholesky(precision)
+        inverse_root = np.linalg.inv(root)
+        mode = ((inverse_root @ shift).mT @ inverse_root)[..., 0, :]
+        size = mode.shape[-1]
+        freedom = 6.0 + size
+        constant = np.log(root.diagonal(axis1=-2, axis2=-1)).sum(axis=-1) + (
+            math.lgamma((freedom + size) / 2)
+            - math.lgamma(freedom / 2)
+            - size / 2 * math.log(freedom * math.pi)
+        )
+        return Proposal(mode, root, inverse_root, freedom, constant)
+
+    def _guess(self, counts: Floats) -> Floats:
+        """Each block's scaled means from its own counts: empirical probits, averaged over cuts."""
+        layout = self.probit.layout
+        by_block = counts.reshape(-1, layout.channels)
+        below = (by_block.dot(layout.under_cut) + 0.5) / (by_block.dot(layout.beside_cut) + 1.0)
+        weights = below - below * below
+        means = (weights * (self.probit.scaled_cuts - ndtri(below))).dot(layout.beside_cut.T)
+        means /= weights.dot(layout.beside_cut.T) + 1e-300
+        return np.asarray(means.reshape(counts.shape))
+
+    def _expand(self, counts: Floats, positions: Floats) -> tuple[Floats, Floats]:
+        """The Gaussian that matches the posterior around these means, given in grid steps."""
+        parabolas, prior = self.parabolas, self.prior
+        positions -= parabolas.first / parabolas.spacing
+        np.minimum(np.maximum(positions, 0, out=positions), parabolas.points - 1, out=positions)
+        points = positions.astype(np.intp)
+        points += self._grid_starts
+        precision = (counts * parabolas.curvature.take(points)).dot(self._outer)
+        shift = (counts * parabolas.shift.take(points)).dot(self._design) + prior.shift
+        precision = precision.reshape(-1, *prior.group_precision.shape) + prior.group_precision
+        return precision, shift.reshape(len(counts), prior.groups, -1, 1)
+
+
+def _gain(precision: Floats, shift: Floats, mode: Floats) -> float:
+    """The most that one coordinate's Newton step would gain: a cheap stand-in for the full step."""
+    gradient = (shift - precision @ mode)[..., 0]
+    return float(0.5 * (gradient * gradient / precision.diagonal(axis1=-2, axis2=-1)).max())

@@ -1,0 +1,129 @@
+"""The posterior of a tiny matrix by enumeration, from the model's definition alone.
+
+Nothing here calls the samplers' likelihood or priors. Factors are integrated out by randomised
+quasi-Monte Carlo, whose own error enters every z-score.
+"""
+
+from itertools import combinations, product
+from math import factorial, prod
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+from scipy.stats import qmc
+
+import co3
+
+REPLICATES, POINTS, BATCHES = 8, 4096, 25
+
+# A correct sampler's z-scores are about t with 24 degrees of freedom; a test has some twenty.
+PASS, FAIL = 4.5, 6.0
+
+
+def partitions(items):
+    found = [(0,)]
+    for _ in range(items - 1):
+        found = [(*labels, label) for labels in found for label in range(max(labels) + 2)]
+    return [np.array(labels) for labels in found]
+
+
+def partition_prior(labels, concentration):
+    return prod(concentration * factorial(size - 1) for size in np.bincount(labels))
+
+
+def statistics(rows, columns):
+    """Co-clustering indicators and the number of clusters, of both sides."""
+    values = []
+    for labels in (rows, columns):
+        values += [a == b for a, b in combinations(labels.tolist(), 2)] + [labels.max() + 1]
+    return values
+
+
+def base_measure_root(prior, dim, layers):
+    """Mean and covariance root of (layer, response or missingness, dim), flattened."""
+    prior = prior or co3.MatrixNormal()
+    mean = np.zeros((dim, 2)) if prior.mean is None else np.array(prior.mean)
+    u = np.eye(2) / dim**0.5 if prior.part_covariance is None else np.array(prior.part_covariance)
+    v = np.eye(dim) if prior.factor_covariance is None else np.array(prior.factor_covariance)
+    if len(u) < 2 * layers:
+        u = np.kron(np.eye(layers), u)
+    return np.resize(mean.T.ravel(), 2 * layers * dim), np.linalg.cholesky(np.kron(u, v))
+
+
+class Enumeration:
+    """For a model whose cutoffs, variances and concentrations are fixed."""
+
+    def __init__(self, layers, model):
+        self.layers, self.model, self.shape = layers, model, layers[0].shape
+        self.means = self._block_means()
+        self._outcomes = [self._outcome_probabilities(layer) for layer in range(len(layers))]
+
+    def _block_means(self):
+        """(draws, row cluster, column cluster, layer, response or missingness)."""
+        model, layers = self.model, len(self.layers)
+        width, items = 2 * layers * model.dim, sum(self.shape)
+        points = [qmc.Sobol(items * width, seed=seed).random(POINTS) for seed in range(REPLICATES)]
+        normals = ndtri(np.concatenate(points).clip(1e-12)).reshape(-1, items, width)
+        sides = []
+        for prior, white in zip(
+            (model.row_prior, model.column_prior), np.split(normals, self.shape[:1], 1), strict=True
+        ):
+            mean, root = base_measure_root(prior, model.dim, layers)
+            sides.append((mean + white @ root.T).reshape(*white.shape[:2], layers, 2, model.dim))
+        return np.einsum("nkqrd,nlqrd->nklqr", *sides)
+
+    def _outcome_probabilities(self, layer):
+        """(code, row cluster, column cluster, draws), with codes as in OrdinalMatrix."""
+        model, levels = self.model, len(self.layers[layer].levels)
+        response, missingness = np.moveaxis(self.means[:, :, :, layer], (0, 3), (3, 0))
+        cutoffs = ndtri(np.arange(1, levels) / levels) if model.cutoffs == "even" else model.cutoffs
+        edges = np.r_[-np.inf, cutoffs, np.inf][:, None, None, None]
+        shares = np.diff(ndtr((edges - response) / model.response_variance**0.5), axis=0)
+        one = np.ones_like(response)
+        if model.missingness == "ignorable":
+            return np.array([one, *shares, one])
+        observed = ndtr(missingness / model.missingness_variance**0.5)
+        return np.array([1 - observed, *(observed * shares), one])
+
+    def likelihoods(self, rows, columns):
+        """Of each draw of the factors."""
+        total = np.ones(len(self.means))
+        for layer, outcomes in zip(self.layers, self._outcomes, strict=True):
+            for (i, j), code in np.ndenumerate(layer.codes.toarray()):
+                total *= outcomes[code, rows[i], columns[j]]
+        return total
+
+    def expectations(self, clusters=None):
+        """Means and errors of `statistics`, optionally given both numbers of clusters."""
+        model, weights, values = self.model, [], []
+        for rows, columns in product(*map(partitions, self.shape)):
+            counts = rows.max() + 1, columns.max() + 1
+            if clusters in (None, counts) and max(counts) <= (model.max_clusters or 99):
+                prior = partition_prior(rows, model.row_concentration)
+                prior *= partition_prior(columns, model.column_concentration)
+                weights.append(prior * self.likelihoods(rows, columns).reshape(-1, POINTS).sum(1))
+                values.append(statistics(rows, columns))
+        weights = np.array(weights).T
+        return ratio(weights @ np.array(values, dtype=float), weights.sum(axis=1))
+
+    def factor_expectations(self, rows, columns):
+        """Means and errors of the block means and their squares, given both partitions."""
+        means = self.means[:, : rows.max() + 1, : columns.max() + 1].reshape(len(self.means), -1)
+        weights = self.likelihoods(rows, columns)
+        sums = (weights[:, None] * np.c_[means, means**2]).reshape(REPLICATES, POINTS, -1).sum(1)
+        return ratio(sums, weights.reshape(-1, POINTS).sum(axis=1))
+
+
+def ratio(sums, totals):
+    mean = sums.sum(axis=0) / totals.sum()
+    residuals = (sums - mean * totals[:, None]) / totals.mean()
+    return mean, residuals.std(axis=0, ddof=1) / len(totals) ** 0.5
+
+
+def largest_z(trace, expected):
+    """The worst z-score of a chain's averages, with batch-means errors."""
+    mean, error = expected
+    trace = np.array(trace, dtype=float)
+    batches = trace[len(trace) % BATCHES :].reshape(BATCHES, -1, trace.shape[1]).mean(axis=1)
+    # One draw's worth of error keeps a constant trace from dividing by zero.
+    variance = batches.var(axis=0, ddof=1) / BATCHES + error**2 + len(trace) ** -2.0
+    return float((np.abs(batches.mean(axis=0) - mean) / np.sqrt(variance)).max())
