@@ -9,14 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from co3 import frames
+from co3 import frames, triples
 from co3.arrays import Bools, Floats, Ints, chunks
 from co3.errors import DataError
 from co3.levels import Level, declare, encode
 from co3.notes import Items
+from co3.triples import paired_positions as paired_positions
 
 if TYPE_CHECKING:
     import pandas as pd
+
+MAX_DENSE_CELLS = 2_000_000_000
 
 
 class OrdinalMatrix:
@@ -28,9 +31,10 @@ class OrdinalMatrix:
     Parameters
     ----------
     values : array, masked array, or pandas or polars frame, shape (rows, columns)
-        NaN, None or a mask marks a missing cell.
+        NaN, None or a mask marks a missing cell. A frame's first column may hold the row names.
     levels : sequence, optional
-        The scale, lowest first. By default it is inferred from the values.
+        The scale, lowest first. By default the frame's ordered categories, or else the values
+        that occur, in their natural order.
     excluded : boolean array, shape (rows, columns), optional
         Cells that could not have been observed. Their values are not read.
     row_names, column_names : sequence, optional
@@ -58,35 +62,34 @@ class OrdinalMatrix:
         row_info: Any = None,
         column_info: Any = None,
     ) -> None:
-        table = frames.unpack(values)
+        table = frames.unpack(values, None if levels is None else declare(levels))
         shape = table.values.shape
-        _refuse_empty(shape)
-        asked = np.ones(shape, dtype=bool) if excluded is None else ~_mask(excluded, shape)
-        answers, scale = encode(table.values[asked], table.levels if levels is None else levels)
-        codes = np.full(shape, len(scale) + 1, dtype=np.uint8)
-        codes[asked] = answers
-        self._fill(
-            sparse.csr_array(codes),
-            scale,
-            table.row_names if row_names is None else row_names,
-            table.column_names if column_names is None else column_names,
-            row_info,
-            column_info,
+        triples.check_shape(shape)
+        self._rows = Items.build("row", shape[0], _either(row_names, table.row_names), row_info)
+        self._columns = Items.build(
+            "column", shape[1], _either(column_names, table.column_names), column_info
         )
+        asked = np.ones(shape, dtype=bool) if excluded is None else ~_mask(excluded, shape)
 
-    def _fill(
-        self,
-        codes: sparse.csr_array,
-        levels: tuple[Level, ...],
-        row_names: Iterable[Any] | None = None,
-        column_names: Iterable[Any] | None = None,
-        row_info: Any = None,
-        column_info: Any = None,
-    ) -> None:
-        _refuse_empty(codes.shape)
-        self.codes, self.levels = codes, levels
-        self._rows = Items.build("row", codes.shape[0], row_names, row_info)
-        self._columns = Items.build("column", codes.shape[1], column_names, column_info)
+        def place(at: int) -> str:
+            row, column = divmod(int(np.flatnonzero(asked)[at]), shape[1])
+            return f"row {self._rows.label(row)}, column {self._columns.label(column)}"
+
+        answers, self.levels = encode(table.values[asked], table.levels, place)
+        codes = np.full(shape, len(self.levels) + 1, dtype=np.uint8)
+        codes[asked] = answers
+        self.codes = triples.compact(sparse.csr_array(codes))
+
+    @classmethod
+    def _assemble(
+        cls, codes: sparse.csr_array, levels: tuple[Level, ...], rows: Items, columns: Items
+    ) -> OrdinalMatrix:
+        """From checked codes that nobody else holds."""
+        triples.check_shape(codes.shape)
+        matrix = cls.__new__(cls)
+        matrix.codes, matrix.levels = triples.compact(codes), levels
+        matrix._rows, matrix._columns = rows, columns
+        return matrix
 
     @classmethod
     def from_codes(
@@ -99,16 +102,15 @@ class OrdinalMatrix:
         row_info: Any = None,
         column_info: Any = None,
     ) -> OrdinalMatrix:
-        """From a dense or sparse array coded like the attribute ``codes``."""
-        scale, stored = declare(levels), sparse.csr_array(codes)
-        if stored.nnz and not 0 <= stored.data.min() <= stored.data.max() <= len(scale) + 1:
-            raise DataError(f"With {len(scale)} levels, codes run from 0 to {len(scale) + 1}.")
-        stored = stored.astype(np.uint8, copy=False)
-        stored.sum_duplicates()
-        stored.eliminate_zeros()
-        matrix = cls.__new__(cls)
-        matrix._fill(stored, scale, row_names, column_names, row_info, column_info)
-        return matrix
+        """From a dense or sparse array coded like the attribute ``codes``, which is copied."""
+        scale = declare(levels)
+        stored = triples.copy_codes(codes, len(scale))
+        return cls._assemble(
+            stored,
+            scale,
+            Items.build("row", stored.shape[0], row_names, row_info),
+            Items.build("column", stored.shape[1], column_names, column_info),
+        )
 
     @classmethod
     def from_triples(
@@ -125,21 +127,26 @@ class OrdinalMatrix:
         column_info: Any = None,
     ) -> OrdinalMatrix:
         """From integer positions and values. Every other cell is missing; nothing is dense."""
-        rows, columns = paired_positions(rows, columns, shape)
-        answers = np.asarray(values)
-        if answers.shape != rows.shape:
-            raise DataError(f"There are {len(rows)} positions but {answers.size} values.")
-        codes, scale = encode(answers, levels)
-        stored = sparse.coo_array((codes, (rows, columns)), shape=shape).tocsr()
-        if stored.nnz < len(codes):
-            raise DataError("A cell is given twice. Keep one value for each row and column.")
-        return cls.from_codes(
-            stored,
+        if shape is not None:
+            triples.check_shape(shape)
+        down, across = paired_positions(rows, columns, shape)
+        answers = frames.cells(values)
+        if answers.shape != down.shape:
+            raise DataError(
+                f"There are {len(down)} positions but values has shape {answers.shape}. "
+                "Give one value for each row and column position."
+            )
+        size = triples.extent(down, across) if shape is None else (int(shape[0]), int(shape[1]))
+        if levels is None:
+            levels = frames.ordered_categories(getattr(values, "dtype", None))
+        codes, scale = encode(
+            answers, levels, lambda at: f"triple {at} (row {down[at]}, column {across[at]})"
+        )
+        return cls._assemble(
+            triples.to_csr(down, across, codes, size),
             scale,
-            row_names=row_names,
-            column_names=column_names,
-            row_info=row_info,
-            column_info=column_info,
+            Items.build("row", size[0], row_names, row_info),
+            Items.build("column", size[1], column_names, column_info),
         )
 
     @property
@@ -167,12 +174,12 @@ class OrdinalMatrix:
     @property
     def missing(self) -> Bools:
         """Dense mask of the cells that could have been answered and were not."""
-        return np.asarray(self.codes.toarray() == 0)
+        return np.asarray(self._dense() == 0)
 
     @property
     def excluded(self) -> Bools:
         """Dense mask of the cells that could not have been answered."""
-        return np.asarray(self.codes.toarray() == len(self.levels) + 1)
+        return np.asarray(self._dense() == len(self.levels) + 1)
 
     @property
     def level_values(self) -> Floats:
@@ -203,33 +210,39 @@ class OrdinalMatrix:
 
     def to_numpy(self) -> Floats:
         """Dense ``level_values``, with NaN in missing and in excluded cells."""
-        return np.asarray(np.r_[np.nan, self.level_values, np.nan][self.codes.toarray()])
+        return np.asarray(np.r_[np.nan, self.level_values, np.nan][self._dense()])
+
+    def _dense(self) -> Ints:
+        if self.shape[0] * self.shape[1] > MAX_DENSE_CELLS:
+            raise DataError(
+                f"A dense array of {self.shape[0]:,} x {self.shape[1]:,} cells is past the limit "
+                f"of {MAX_DENSE_CELLS:,}. Use the sparse attribute codes, or take() a part first."
+            )
+        return np.asarray(self.codes.toarray())
 
     def take(
         self, rows: ArrayLike | None = None, columns: ArrayLike | None = None
     ) -> OrdinalMatrix:
         """Some rows and columns, by position or boolean mask, on the same scale."""
-        kept_rows, kept_columns = (
-            np.arange(size) if chosen is None else np.arange(size)[np.asarray(chosen)]
-            for size, chosen in zip(self.shape, (rows, columns), strict=True)
+        kept_rows = _chosen("row", rows, self.shape[0])
+        kept_columns = _chosen("column", columns, self.shape[1])
+        codes = self.codes[kept_rows]
+        if columns is not None:
+            codes = codes[:, kept_columns]
+        return self._assemble(
+            codes, self.levels, self._rows.take(kept_rows), self._columns.take(kept_columns)
         )
-        codes = self.codes[kept_rows][:, kept_columns]
-        return self._like(codes, self._rows.take(kept_rows), self._columns.take(kept_columns))
 
     def transpose(self) -> OrdinalMatrix:
-        return self._like(self.codes.T, self._columns, self._rows)
+        """The matrix with rows and columns exchanged."""
+        return self._assemble(self.codes.T.tocsr(), self.levels, self._columns, self._rows)
 
     def exclude(self, rows: ArrayLike, columns: ArrayLike) -> OrdinalMatrix:
         """A copy in which the cells at these paired positions are excluded, as when held out."""
         rows, columns = paired_positions(rows, columns, self.shape)
         marks = sparse.coo_array((np.ones(len(rows), dtype=bool), (rows, columns)), self.shape)
-        excluded = marks.tocsr().astype(np.uint8) * np.uint8(len(self.levels) + 1)
-        return self._like(self.codes.maximum(excluded), self._rows, self._columns)
-
-    def _like(self, codes: Any, rows: Items, columns: Items) -> OrdinalMatrix:
-        matrix = OrdinalMatrix.from_codes(codes, self.levels)
-        matrix._rows, matrix._columns = rows, columns
-        return matrix
+        excluded = triples.compact(marks.tocsr().astype(np.uint8)) * np.uint8(len(self.levels) + 1)
+        return self._assemble(self.codes.maximum(excluded), self.levels, self._rows, self._columns)
 
     def __repr__(self) -> str:
         return (
@@ -239,37 +252,33 @@ class OrdinalMatrix:
         )
 
 
-def paired_positions(
-    rows: ArrayLike, columns: ArrayLike, shape: tuple[int, int] | None
-) -> tuple[Ints, Ints]:
-    """Check that ``rows`` and ``columns`` name cells of a matrix, one pair for each cell."""
-    pair = np.atleast_1d(rows), np.atleast_1d(columns)
-    if pair[0].ndim != 1 or pair[0].shape != pair[1].shape:
-        raise DataError("rows and columns must be flat and equally long: one pair for each cell.")
-    if not pair[0].size:
-        return np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.intp)
-    for side, positions, size in zip(("row", "column"), pair, shape or (None, None), strict=True):
-        if positions.dtype.kind not in "iu":
-            raise DataError(f"{side}s must be integer positions, not {positions.dtype} values.")
-        if positions.min() < 0:
-            raise DataError(f"The {side} position {positions.min()} is negative; count from 0.")
-        if size is not None and positions.max() >= size:
-            raise DataError(
-                f"The {side} position {positions.max()} is outside a matrix of {size} {side}s; "
-                "count from 0."
-            )
-    return pair
+def _either(given: Iterable[Any] | None, default: Iterable[Any] | None) -> Iterable[Any] | None:
+    return default if given is None else given
 
 
-def _refuse_empty(shape: tuple[int, ...]) -> None:
-    if 0 in shape:
+def _chosen(side: str, chosen: ArrayLike | None, size: int) -> Ints:
+    if chosen is None:
+        return np.arange(size)
+    if not np.size(chosen):
+        return np.arange(0)
+    try:
+        return np.arange(size)[np.atleast_1d(chosen)]
+    except IndexError:
         raise DataError(
-            f"The matrix is empty ({shape[0]} x {shape[1]}); it needs rows and columns."
-        )
+            f"{side}s must be positions from 0 to {size - 1}, or a mask of {size} booleans."
+        ) from None
 
 
 def _mask(excluded: ArrayLike, shape: tuple[int, ...]) -> Bools:
     mask = np.asarray(excluded)
-    if mask.shape != shape or not np.isin(mask, (0, 1)).all():
-        raise DataError(f"excluded must be True or False for each cell, in shape {shape}.")
-    return mask.astype(bool)
+    if mask.shape != shape:
+        raise DataError(
+            f"excluded has shape {mask.shape} but the answers have {shape}. "
+            "Give True or False for each cell."
+        )
+    try:
+        if mask.dtype == bool or np.isin(mask, (0, 1)).all():
+            return mask.astype(bool)
+    except TypeError:  # pandas' NA has no truth value
+        pass
+    raise DataError("excluded holds other values than True and False. Give one for each cell.")

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import datetime
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from co3.arrays import Ints
 from co3.errors import DataError
+from co3.levels import is_absent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,15 +21,43 @@ Note: TypeAlias = bool | int | float | str | None
 
 
 def _plain_note(value: Any) -> Note:
+    if type(value) is str or is_absent(value):
+        return value if isinstance(value, str) else None
+    if isinstance(value, np.datetime64 | np.timedelta64):
+        return None if np.isnat(value) else str(value)
     if isinstance(value, bool | np.bool_):
         return bool(value)
     if isinstance(value, numbers.Integral):
         return int(value)
     if isinstance(value, numbers.Real):
         return None if value != value else float(value)
-    if value is None or type(value).__name__ in ("NAType", "NaTType"):
-        return None
+    if isinstance(value, datetime.datetime):
+        return str(value).removesuffix(" 00:00:00")
     return str(value)
+
+
+def _one_each(what: str, values: Any, side: str, count: int) -> list[Any]:
+    if isinstance(values, str | set | Mapping) or not isinstance(values, Iterable):
+        raise DataError(f"{what} must be a list with one value for each {side}, in their order.")
+    listed = list(values)
+    if len(listed) != count:
+        raise DataError(
+            f"{what} has {len(listed)} values for {count} {side}s. Give one for each {side}."
+        )
+    return listed
+
+
+def _named_columns(side: str, info: Any) -> list[tuple[str, Any]]:
+    if hasattr(info, "get_columns"):
+        return [(column.name, column) for column in info.get_columns()]
+    if not isinstance(info, Mapping) and not hasattr(info, "columns"):
+        raise DataError(
+            f"{side}_info must be a data frame or a mapping such as {{'party': [...]}}."
+        )
+    named = [(str(name), column) for name, column in info.items()]
+    if len(dict(named)) < len(named):
+        raise DataError(f"{side}_info has two notes of one name. Rename one of them.")
+    return named
 
 
 @dataclass(frozen=True)
@@ -39,17 +69,17 @@ class Items:
 
     @classmethod
     def build(cls, side: str, count: int, names: Iterable[Any] | None, info: Any) -> Items:
-        labels = tuple(map(str, range(count) if names is None else names))
-        if len(labels) != count:
-            raise DataError(f"{side}_names has {len(labels)} names for {count} {side}s.")
-        keys = () if info is None else getattr(info, "columns", info)
-        notes = {str(key): tuple(map(_plain_note, info[key])) for key in keys}
-        for key, values in notes.items():
-            if len(values) != count:
-                raise DataError(
-                    f"{side}_info[{key!r}] has {len(values)} values for {count} {side}s."
-                )
-        return cls(labels, notes)
+        given = range(count) if names is None else _one_each(f"{side}_names", names, side, count)
+        notes = {
+            name: tuple(map(_plain_note, _one_each(f"{side}_info[{name!r}]", values, side, count)))
+            for name, values in ([] if info is None else _named_columns(side, info))
+        }
+        return cls(tuple("" if is_absent(name) else str(name) for name in given), notes)
+
+    def label(self, position: int) -> str:
+        """A position, with the name if there is one, for a message."""
+        name = self.names[position]
+        return name if name == str(position) else f"{position} ({name!r})"
 
     def take(self, positions: Ints) -> Items:
         chosen = positions.tolist()
@@ -59,5 +89,13 @@ class Items:
     def frame(self) -> pd.DataFrame:
         import pandas as pd
 
-        notes = {key: list(values) for key, values in self.notes.items()}
+        notes = {key: pd.Series(values, dtype=_dtype(values)) for key, values in self.notes.items()}
         return pd.DataFrame(notes, index=pd.RangeIndex(len(self.names)))
+
+
+def _dtype(values: tuple[Note, ...]) -> str | None:
+    """Whole numbers with gaps must not become floats: ids would lose digits and gain ".0"."""
+    if set(map(type, values)) != {int, type(None)}:
+        return None
+    fits = all(abs(value) < 2**63 for value in values if isinstance(value, int))
+    return "Int64" if fits else "object"

@@ -1,0 +1,47 @@
+"""CSV files that are safe to open in a spreadsheet."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from co3.files import PathLike, atomic_path
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Leading apostrophes count too, so that removing one always gives the original back.
+_FORMULA = re.compile(r"'*(\s*[=+\-@＝＋－＠]|[\t\r])")
+_NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?", re.A)
+
+
+def guard(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return f"'{text}" if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
+
+
+def unguard(text: str) -> str:
+    return text[1:] if guard(text[1:]) == text and text.startswith("'") else text
+
+
+def to_bytes(records: Iterable[Sequence[Any]]) -> bytes:
+    """UTF-8, with the byte-order mark that Excel needs if there is more than ASCII."""
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows(records)
+    text = buffer.getvalue()
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def write_csv(frame: pd.DataFrame, path: PathLike, *, overwrite: bool = False) -> None:
+    """Write a pandas frame so that its text stays text. The index is written if it has a name."""
+    if any(name is not None for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    cells = frame.astype(object).where(frame.notna(), None)
+    records = [list(frame.columns), *cells.itertuples(index=False, name=None)]
+    with atomic_path(path, overwrite=overwrite) as partial:
+        partial.write_bytes(
+            to_bytes([guard(str(c)) if isinstance(c, str) else c for c in r] for r in records)
+        )

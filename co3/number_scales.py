@@ -1,0 +1,66 @@
+"""Telling a numeric answer scale from measurements, and its levels from no-answer codes."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+# 7, 8, 9; 66, 77, 888; 97, 98, 999; and every negative whole number.
+_CUSTOMARY_CODE = re.compile(r"[789]|([6-9])\1+|9+[0-8]|-\d+")
+_MOST_STEPS = 100
+
+
+def is_customary_code(value: float) -> bool:
+    """Whether survey software commonly writes this number for "no answer"."""
+    return _CUSTOMARY_CODE.fullmatch(str(value)) is not None
+
+
+def on_quarters(value: float) -> bool:
+    return value * 4 % 1 == 0
+
+
+def is_grid(values: Sequence[float], answers: int) -> bool:
+    """Whether these sorted distinct values, from so many answers, are steps of a scale."""
+    if len(values) < 2:
+        return True
+    step = min(high - low for low, high in pairwise(values))
+    span = values[-1] - values[0]
+    if all(map(on_quarters, values)) and span <= _MOST_STEPS * _unit(values):
+        return True
+    # Any few measurements lie on some grid, so an unusual one must be coarse and recur.
+    steps = [(value - values[0]) / step for value in values]
+    even = all(abs(count - round(count)) < 0.05 for count in steps)
+    return even and round(steps[-1]) <= 10 and answers >= 2 * len(values)
+
+
+def _unit(values: Sequence[float]) -> float:
+    return next(unit for unit in (1, 0.5, 0.25) if all(value % unit == 0 for value in values))
+
+
+def strays(values: Sequence[float], answers: int) -> list[float]:
+    """Those of the sorted distinct values that stand apart from the scale, like 99 beside 1-5."""
+    if values[0] == -values[-1]:
+        return []
+    rest = list(values)
+    while True:
+        top = _top_strays(rest, answers, 1)
+        rest = rest[: len(rest) - top]
+        bottom = _top_strays([-value for value in reversed(rest)], answers, -1)
+        rest = rest[bottom:]
+        if not top and not bottom:
+            return [value for value in values if not rest[0] <= value <= rest[-1]]
+
+
+def _top_strays(values: Sequence[float], answers: int, sign: int) -> int:
+    """How many of the highest values stand apart; with ``sign`` -1 the values are mirrored."""
+    for count in range(1, min(len(values), 7)):
+        core, apart = values[:-count], [sign * value for value in values[-count:]]
+        gap = values[-count] - core[-1]
+        inner = max((high - low for low, high in pairwise(core)), default=0)
+        if all(is_customary_code(value) and value * sign > 0 for value in apart):
+            # A single unused step is chance in a small matrix, unless it is the 0 above a -1.
+            telling = answers >= 10 * len(values) or (sign < 0 and core[0] <= -4)
+            if gap >= 20 + inner or (inner and gap >= (2 if telling else 3) * inner):
+                return count
+        if len(core) > max(count, 2) and gap > core[-1] - core[0] and gap >= 3 * inner:
+            return count
+    return 0
