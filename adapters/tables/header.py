@@ -1,0 +1,258 @@
+"""Finding where a table starts, and whether its first line names the columns."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from co3 import frames
+from co3.arrays import Ints
+from co3.errors import DataError
+from co3.levels import key
+from co3.notes import Note
+
+from .options import Gap, Meaning, Options, flag
+from .sheet import Sheet, tidy
+
+_SEARCHED_LINES = 40
+_COMPARED_COLUMNS = 300
+_MOST_LABEL_LINES = 3
+
+
+@dataclass
+class Header:
+    """``start`` counts the records above the first row of data."""
+
+    start: int
+    width: int
+    names: list[str] | None = None
+    labels: list[list[str]] = field(default_factory=list)
+    skipped: int = 0
+
+    def sheet(self, series: list[pl.Series], lines: Ints | range, unit: str) -> Sheet:
+        names = self.names or list(map(str, range(self.width)))
+        sheet = Sheet(names, series, lines, self.names is not None, unit)
+        for number, labels in enumerate(self.labels, 1):
+            notes: list[Note] = [label or None for label in labels]
+            sheet.column_notes["label" if number == 1 else f"label {number}"] = notes
+        if self.skipped:
+            sheet.remarks.append(f"Skipped {self.skipped} {unit}(s) above the table.")
+        if self.labels:
+            sheet.remarks.append(f"Took {len(self.labels)} {unit}(s) under the header as labels.")
+        if self.names is None:
+            sheet.remarks.append(f"There is no header: the first {unit} is data.")
+        return sheet
+
+
+def find_header(head: list[list[str]], options: Options) -> Header:
+    """The header among the first records of a file."""
+    skip = int(options.skip_lines or 0)
+    numbers = [n for n, record in enumerate(head) if n >= skip and "".join(record).strip()]
+    if not numbers:
+        raise DataError("It is empty. Check that the export finished.")
+    lengths = Counter(len(head[n]) for n in numbers)
+    width = max(lengths, key=lambda length: (length > 1, lengths[length], length))
+    lines = _Lines([head[n] for n in numbers], numbers, width, options)
+    first = None if options.header is False else lines.first_label()
+    if first is None and options.header:
+        first = lines.first_data()
+    if first is None:
+        at = lines.first_data()
+        return Header(_above_blank_rows(head, numbers, at, skip), width, skipped=at)
+    block = lines.label_block(first)
+    best = max(block, key=lambda at: len(set(lines.texts[at]) - {""}))
+    names = lines.names(best)
+    labels = [_padded(lines.texts[at], len(names)) for at in block if at > best]
+    return Header(numbers[block[-1]] + 1, len(names), names, labels, best)
+
+
+def _above_blank_rows(head: list[list[str]], numbers: list[int], at: int, skip: int) -> int:
+    """Without header or title, leading rows of bare separators may be rows without answers."""
+    if at:
+        return numbers[at]
+    return next(n for n in range(skip, numbers[0] + 1) if len(head[n]) == len(head[numbers[0]]))
+
+
+def _padded(texts: list[str], width: int) -> list[str]:
+    return texts[:width] + [""] * (width - len(texts))
+
+
+class _Lines:
+    """The first lines that are not blank, each judged against those below it."""
+
+    def __init__(
+        self, records: list[list[str]], numbers: list[int], width: int, options: Options
+    ) -> None:
+        self.texts = [list(map(tidy, record)) for record in records[: _SEARCHED_LINES + 10]]
+        self.numbers, self.width, self.options = numbers, width, options
+        compared = min(width, _COMPARED_COLUMNS)
+        self.cells = [[self._meaning(cell) for cell in _padded(r, compared)] for r in records]
+        self.used = sum(
+            any(cell.strip() for cell in column)
+            for column in zip(*(_padded(r, width) for r in records), strict=True)
+        )
+
+    def _meaning(self, cell: str) -> Meaning:
+        meaning = self.options.meaning(cell)
+        return meaning if isinstance(meaning, Gap) else key(meaning)
+
+    def _filled(self, at: int) -> int:
+        return sum(map(bool, self.texts[at]))
+
+    def _is_remark(self, at: int) -> bool:
+        """Whether a line has the wrong form for the table, as a title or a comment has."""
+        texts = self.texts[at]
+        comment = re.match(r"#+ \S", texts[0]) and len(texts) != self.width
+        return (
+            bool(comment)
+            or len(texts) < self.width - 1
+            or self._filled(at) < min(2, self.used - 1, self.width)
+        )
+
+    def first_label(self) -> int | None:
+        for at in range(min(len(self.texts), _SEARCHED_LINES)):
+            if self._is_remark(at):
+                continue
+            slight = self._filled(at) <= 2 < self.used or 2 * self._filled(at) < self.used
+            if self._has_words(at) or self._has_numbers(at, doubt=not slight):
+                if not slight or not self._fuller_label_follows(at):
+                    return at
+            elif not slight:
+                break
+        return None
+
+    def _fuller_label_follows(self, at: int) -> bool:
+        later = range(at + 1, min(len(self.texts), _SEARCHED_LINES))
+        return any(self._filled(n) > self._filled(at) and self._has_words(n) for n in later)
+
+    def first_data(self) -> int:
+        """The first line that is not a title."""
+        for at in range(min(len(self.texts) - 1, _SEARCHED_LINES)):
+            named = all(isinstance(cells[0], str) for cells in self.cells[at + 1 :][-3:])
+            lone_text = self._filled(at) == 1 < self.used and isinstance(self.cells[at][0], str)
+            apart = self.numbers[at + 1] > self.numbers[at] + 1
+            title = (
+                lone_text and not self.options.is_answer(self.cells[at][0]) and (apart or not named)
+            )
+            short = len(self.texts[at]) < self.width and not any(
+                map(self.options.is_answer, self.cells[at])
+            )
+            if not title and not short:
+                return at
+        return max(0, min(len(self.texts) - 1, _SEARCHED_LINES))
+
+    def label_block(self, first: int) -> list[int]:
+        """The first line of labels and those that continue it, such as question texts or units."""
+        block = [first]
+        for at in range(first + 1, min(len(self.texts) - 1, first + 1 + _MOST_LABEL_LINES)):
+            words = [text for text in self.texts[at] if text]
+            # Someone who gave the same odd answer throughout is data, not a line of labels.
+            varied = len(set(words)) > max(2, len(words) / 2)
+            marked = not self.texts[at][0] or sum(w[0] in "([{" for w in words) > len(words) / 2
+            numbers = any(isinstance(cell, int | float) for cell in self.cells[at])
+            if numbers or not (varied or marked) or not self._has_words(at, share=0.9):
+                break
+            block.append(at)
+        return block
+
+    def names(self, at: int) -> list[str]:
+        names = self.texts[at]
+        below = self.texts[at + 1 :]
+        if len(names) == self.width - 1 and any(texts[self.width - 1 :] > [""] for texts in below):
+            return ["", *names]  # R's write.table leaves out the cell above the row names.
+        width = max(self.width, max(n for n, name in enumerate(names, 1) if name))
+        names = _padded(names, width)
+        if at and self._filled(at - 1) > 1 and self.numbers[at] == self.numbers[at - 1] + 1:
+            above = _padded(self.texts[at - 1], width)
+            return [name or group for name, group in zip(names, above, strict=True)]
+        return names
+
+    def _below(self, at: int) -> list[list[Meaning]]:
+        """Each column's values under a line, repeats of that line aside."""
+        rows = [cells for cells in self.cells[at + 1 :] if cells != self.cells[at]]
+        width = len(self.cells[at])
+        return [[r[n] for r in rows if not isinstance(r[n], Gap)] for n in range(width)]
+
+    def _has_words(self, at: int, share: float = 0.5) -> bool:
+        """Whether a line has words of its own above columns of answers."""
+        is_answer, below = self.options.is_answer, self._below(at)
+        seen = Counter(value for column in below for value in column)
+        answers = {value for value in seen if is_answer(value)}
+        telling = [n for n, c in enumerate(below) if 2 * sum(v in answers for v in c) >= len(c) > 0]
+        telling = telling or [n for n, c in enumerate(below) if any(seen[v] > 1 for v in c)]
+        cells = [self.cells[at][n] for n in telling or range(len(below))]
+        cells = [cell for cell in cells if not isinstance(cell, Gap)]
+        worded = any(isinstance(value, str) for value in answers)
+        novel = [
+            isinstance(c, str) and c != "none" and c not in seen and not (worded and is_answer(c))
+            for c in cells
+        ]
+        return (
+            bool(novel)
+            and sum(novel) >= share * len(novel)
+            and (sum(novel) > 1 or len(novel) == 1 or len(self.cells[at]) < 3)
+        )
+
+    def _has_numbers(self, at: int, doubt: bool) -> bool:
+        """Whether a line numbers the columns, by position, id or year."""
+        corner, below = self.texts[at][0], self._below(at)
+        cells = [self.options.meaning(text) for text in self.texts[at]]
+        named = not isinstance(cells[0], int | float)
+        pairs = [(c, b) for c, b in zip(cells, below, strict=False) if isinstance(c, int | float)]
+        labels = [text for text in self.texts[at][named:] if text]
+        if len(pairs) < 2 or len(set(labels)) < len(labels) or len(labels) < self.used - 1:
+            return False
+        if named and _is_corner(corner, below[0]):
+            return True
+        if 2 * sum(_is_far(cell, column) for cell, column in pairs) > len(pairs):
+            return True
+        numbers = [text.removesuffix(".0") for text in labels if text[0].isdigit()]
+        if not any(numbers == [str(n + s) for n in range(len(numbers))] for s in (0, 1)):
+            return False
+        return self._counts_columns(at, numbers, {v for _, column in pairs for v in column}, doubt)
+
+    def _counts_columns(self, at: int, numbers: list[str], seen: set[Meaning], doubt: bool) -> bool:
+        """Whether 1, 2, 3, ... is a header; on a scale of 1 to 5 it could be someone's answers."""
+        unseen = [n for n in map(int, numbers) if n not in seen and n not in self.options.declared]
+        rows = len(self.cells) - at - 1
+        if unseen and (rows * len(numbers) >= 50 or len(numbers) > 11):
+            return True
+        if (
+            doubt
+            and not self.options.header
+            and (len(numbers) > 3 or (len(numbers) == 3 and (rows >= 10 or 0 in unseen)))
+        ):
+            raise DataError(
+                f"Line {self.numbers[at] + 1} counts {', '.join(numbers[:3])}, ... and could be "
+                f"column names or answers. Pass {flag('header', True)} or {flag('header', False)}."
+            )
+        return False
+
+
+def _is_corner(text: str, below: list[Meaning]) -> bool:
+    """Whether the first cell of a line is the heading of row names and not one of them."""
+    if not below or (text and not isinstance(key(text), str)):
+        return False
+    distinct = len(set(below)) == len(below)
+    if not text:
+        counter = below[:3] in ([0, 1, 2], [1, 2, 3]) and len(below) > 3
+        return distinct and (
+            counter
+            or (all(
+                isinstance(v, str) or v in range(11, 1 << 62)
+                for v in below
+                if not isinstance(v, float)
+            )
+            and not isinstance(below[0], float))
+        )
+    return frames.names_an_id(text) and text != "#N/A"
+
+
+def _is_far(number: float, below: list[Meaning]) -> bool:
+    """Whether a number is nothing like the values under it."""
+    numbers = [value for value in below if isinstance(value, int | float)]
+    if len(numbers) <= len(below) / 2:
+        return bool(below)
+    low, high = min(numbers), max(numbers)
+    return number > max(10, 2 * high - low) and high <= 100 and number > 2 * high

@@ -1,0 +1,137 @@
+"""A wide table: one row for each respondent, one column for each question."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from co3 import frames
+from co3.errors import DataError
+from co3.levels import Codes, Level
+from co3.matrix import OrdinalMatrix
+
+from . import roles
+from .coding import code_cells
+from .options import Cell, Options, flag, listed, origin
+from .sheet import Column, Sheet, factorize
+
+Item = TypeVar("Item")
+
+_DATE_OR_DECIMAL = re.compile(r"\d+[-/.]\d+[-/.]\d+.*|-?\d*[.,]\d+")
+
+
+def read(sheet: Sheet, options: Options) -> OrdinalMatrix:
+    options.refuse("columns values duplicates", "a wide table")
+    columns = [factorize(series) for series in sheet.series]
+    naming = None if options.rows is None else sheet.find("rows", options.rows)
+    noted = sheet.select("notes", options.notes)
+    answers = _answer_columns(sheet, columns, {naming, *noted}, options)
+    others = sorted(set(range(len(columns))).difference(answers))
+    if len(blank := sheet.blank_rows()) and others:
+        sheet.without_blank_rows()
+        return read(sheet, options)
+    if len(blank):
+        sheet.remarks.append(f"Kept {len(blank)} empty {sheet.unit}(s) as rows without answers.")
+    if naming is None:
+        naming = _name_column(sheet, columns, [at for at in others if at not in noted])
+    names = None if naming is None else _spread(columns[naming].names(), columns[naming])
+    notes = [at for at in others if at != naming and (sheet.names[at] or at)]
+    scale, codes = _code(sheet, {at: columns[at] for at in answers}, names, options)
+    _report(sheet, naming, notes)
+    return OrdinalMatrix.from_codes(
+        codes,
+        scale,
+        row_names=names,
+        column_names=[sheet.names[at] for at in answers],
+        row_info={
+            name: _spread(columns[at].notes(), columns[at])
+            for name, at in zip(sheet.note_names(notes), notes, strict=True)
+        },
+        column_info={k: [labels[at] for at in answers] for k, labels in sheet.column_notes.items()},
+    )
+
+
+def _spread(values: Sequence[Item], column: Column) -> list[Item]:
+    return [values[at] for at in column.index.tolist()]
+
+
+def _answer_columns(
+    sheet: Sheet, columns: list[Column], aside: set[int | None], options: Options
+) -> list[int]:
+    if listed(options.answers):
+        answers = [at for at in sheet.select("answers", options.answers) if at not in aside]
+    else:
+        counts = {at: c.answers(options) for at, c in enumerate(columns) if at not in aside}
+        answers = roles.answer_columns(sheet, counts, options)
+    if not answers:
+        raise DataError(
+            f"None of the columns {sheet.named(range(len(columns)))} seems to hold answers. "
+            f"Name them with {flag('answers')}, or check {flag('separator')}."
+        )
+    return answers
+
+
+def _name_column(sheet: Sheet, columns: list[Column], candidates: list[int]) -> int | None:
+    """The column that names the rows best; a bare counter only if there is nothing else."""
+    ranked = []
+    for at in candidates:
+        names = [name for name in columns[at].names() if name]
+        labelled = sheet.has_header and frames.names_an_id(sheet.names[at]) and len(names) > 0
+        distinct = len(names) >= 0.9 * sheet.height
+        leading = at == 0 and 2 * len(names) > sheet.height
+        if not (labelled and (distinct or leading)):
+            texts = at <= 1 or not all(name.isdigit() for name in names)
+            wordy = at > 1 and any(len(name) > 60 for name in names)
+            if (
+                not ((distinct and texts) or leading)
+                or wordy
+                or roles.is_background(sheet.names[at])
+            ):
+                continue
+            if all(map(_DATE_OR_DECIMAL.fullmatch, names)) and sheet.names[at]:
+                continue
+        counter = frames.heading(sheet.names[at]) in ("", "unnamed 0", "index level 0", "index")
+        ranked.append(
+            (counter and all(map(str.isdigit, names)) and names[0] in ("0", "1"), not labelled, at)
+        )
+    return min(ranked)[-1] if ranked else None
+
+
+def _code(
+    sheet: Sheet, columns: dict[int, Column], names: list[str] | None, options: Options
+) -> tuple[tuple[Level, ...], Codes]:
+    counts: Counter[Cell] = Counter()
+    for column in columns.values():
+        counts.update(dict(zip(column.cells, column.counts(), strict=True)))
+
+    def place(value: Level) -> str:
+        row, at = min(
+            (int(np.argmax(column.index == n)), at)
+            for at, column in columns.items()
+            for n, cell in enumerate(column.cells)
+            if options.meaning(cell) == value
+        )
+        name = f" ({names[row]!r})" if names else ""
+        return f"{sheet.where(row)}{name}, column {sheet.names[at]!r}"
+
+    source = origin(place, f" If the column holds no answers, name it in {flag('notes')}.")
+    scales = {sheet.names[at]: scale for at, scale in sheet.scales.items() if at in columns}
+    scale, coded = code_cells(counts, options, source, scales)
+    codes = np.empty((sheet.height, len(columns)), dtype=np.uint8)
+    for n, column in enumerate(columns.values()):
+        codes[:, n] = np.array([coded[cell] for cell in column.cells], dtype=np.uint8)[column.index]
+    return scale, codes
+
+
+def _report(sheet: Sheet, naming: int | None, notes: list[int]) -> None:
+    if notes:
+        sheet.remarks.insert(0, f"Notes, not answers: {sheet.named(notes)}.")
+    if naming is not None:
+        column = (
+            repr(sheet.names[naming])
+            if sheet.has_header and sheet.names[naming]
+            else f"column {naming}"
+        )
+        sheet.remarks.insert(0, f"Row names from {column}.")
