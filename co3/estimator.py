@@ -14,7 +14,6 @@ from co3.model import Model
 
 try:
     from sklearn.base import BaseEstimator, BiclusterMixin
-    from sklearn.utils import check_random_state
     from sklearn.utils.validation import check_is_fitted
 except ImportError as error:
     raise ImportError(
@@ -70,7 +69,7 @@ class CoClustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         """Cluster the rows and columns of an `OrdinalMatrix`, array or frame; ``y`` is unused."""
         seed = self.random_state
         if isinstance(seed, np.random.RandomState):
-            seed = int(check_random_state(seed).randint(2**31 - 1))
+            seed = int(seed.randint(2**31 - 1))
         if self.levels is not None and not isinstance(X, OrdinalMatrix):
             X = OrdinalMatrix(X, levels=self.levels)
         names = "sampler", "sweeps", "burn_in", "thin", "chains"
@@ -107,7 +106,7 @@ class CoClustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
             raise ValueError(f"data has shape {np.shape(data)}, not {self.fit_.data.shape}.")
         if isinstance(data, OrdinalMatrix):
             return data.take(rows, columns).to_numpy()
-        return np.asanyarray(data)[np.ix_(rows, columns)]
+        return np.asanyarray(data).take(rows, axis=0).take(columns, axis=1)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

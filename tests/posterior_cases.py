@@ -46,3 +46,37 @@ def fit_of(rows, columns=None, data=None, model=None, *, parameters=None, **sett
     run = {"sampler": "blocks", "seed": 1, "chains": shape[0], "sweeps": 2 * shape[1]}
     run |= {"burn_in": shape[1], "thin": 1, "max_clusters": size} | settings
     return Fit(layers, model, Draws(rows, columns, **(drawn | (parameters or {}))), Run(**run))
+
+
+def cell_logs(fit):
+    """(draw, row, column, channel), by the samplers' own table."""
+    return np.array(
+        [
+            fit.draws.block_table(fit.layout, *at)[np.ix_(fit.row_draws[at], fit.column_draws[at])]
+            for at in np.ndindex(fit.draws.log_likelihood.shape)
+        ]
+    )
+
+
+def outcome_logs(fit):
+    """(draw, layer, row, column): the log probability of what each cell holds; 0 if excluded."""
+    logs, found = cell_logs(fit), []
+    for layer, matrix in enumerate(fit.layers.values()):
+        levels, nothing = logs[..., fit.layout.response_channels(layer)], 0 * logs[..., :1]
+        missing = observed = nothing
+        if fit.layout.informative:
+            channel = fit.layout.missing_channel(layer)
+            missing, observed = logs[..., [channel]], logs[..., [channel + 1]]
+        by_code = np.concatenate([missing, levels + observed, nothing], axis=3)
+        codes = matrix.codes.toarray()[None, ..., None].astype(int)
+        found.append(np.take_along_axis(by_code, codes, axis=3)[..., 0])
+    return np.stack(found, axis=1)
+
+
+def varied_fit(missingness="informative", shape=(2, 8), **options):
+    """Two layers of 9 x 6, with gaps of both kinds and two rows that are always together."""
+    rng = np.random.default_rng(1)
+    layers = {"food": random_matrix(rng, (9, 6), 4), "room": random_matrix(rng, (9, 6), 2)}
+    rows = noisy_draws(rng, np.arange(8) % 3, 0.2, shape)[..., [0, *range(8)]]
+    columns = noisy_draws(rng, np.arange(6) % 2, 0.2, shape)
+    return fit_of(rows, columns, layers, Model(2, missingness=missingness), **options)

@@ -14,7 +14,7 @@ from co3.posterior.evidence import Integrand, log_evidence
 from co3.posterior.newcomers import align
 from co3.posterior.partitions import evenly
 from co3.probit import Probit
-from co3.target import Target
+from co3.target import BaseMeasure, Target
 
 if TYPE_CHECKING:
     from co3.posterior.fit import Fit
@@ -37,17 +37,12 @@ def classify(fit: Fit, new: Any, axis: int) -> Floats:
     for part in chunks(len(total), slots * _SAMPLES, size=1 << 21):
         items = [layer.take(np.arange(part.start, part.stop)) for layer in layers]
         for at in draws:
-            total[part] += _in_draw(fit, items, axis, at, prior.mean, prior.precision)
+            total[part] += _in_draw(fit, items, axis, at, prior)
     return total / len(draws)
 
 
 def _in_draw(
-    fit: Fit,
-    items: list[OrdinalMatrix],
-    axis: int,
-    at: tuple[int, int],
-    mean: Floats,
-    precision: Floats,
+    fit: Fit, items: list[OrdinalMatrix], axis: int, at: tuple[int, int], prior: BaseMeasure
 ) -> Floats:
     draws, factors = fit.draws, (fit.draws.row_factors, fit.draws.column_factors)
     labels, other_labels = fit._sides[axis].draws[at], fit._sides[1 - axis].draws[at]
@@ -60,7 +55,7 @@ def _in_draw(
     np.add.at(members, (labels, fit._sides[axis].labels), 1.0)
     sizes = members.sum(axis=1)
     joining = np.log(sizes) + counts @ probit.table(factors[axis][at][: len(sizes)]).T
-    integrand = Integrand(probit, counts, mean, precision)
+    integrand = Integrand(probit, counts, prior)
     with np.errstate(divide="ignore"):  # a concentration drawn from a vague prior may underflow
         alone = np.log(draws.concentrations[at][axis])
     alone += log_evidence(np.random.default_rng(at), integrand, _SAMPLES)

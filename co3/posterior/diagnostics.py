@@ -9,9 +9,12 @@ from co3.draws import Run
 from co3.posterior import mixing
 from co3.posterior.side import Side
 
-# Enough to report clusters and rounded probabilities; tail quantiles would need more.
+# Enough to report clusters: a mean's Monte Carlo error is then a fifth of its posterior spread.
 MOST_RHAT = 1.1
-LEAST_ESS = 40
+LEAST_ESS = 25
+# These trade off against the factors without changing any probability. Where their drift matters
+# it shows in the log-likelihood or the partitions, so alone it earns a remark and not a veto.
+_NUISANCES = ("cutoff", "response_variance", "missingness_variance")
 # With fewer draws in a chain, R-hat and ESS are too noisy to vouch for it.
 _FEWEST_JUDGED = 20
 # Chains whose partitions differ by less than this in ARI tell the same story, whatever R-hat.
@@ -64,9 +67,10 @@ class Diagnostics:
         if self.converged:
             return None
         # Both 1 / ESS and R-hat^2 - 1 fall in proportion to the run's length. Aim past the bar.
-        rhats = [*self.rhat.values(), *(overlap.rhat for overlap in self._divided.values())]
+        rhats = [self.rhat[name] for name in self._unsettled]
+        rhats += [overlap.rhat for overlap in self._divided.values()]
         shortfalls = [(rhat**2 - 1) / (MOST_RHAT**2 - 1) for rhat in rhats]
-        shortfalls += [LEAST_ESS / ess for ess in self.ess.values()]
+        shortfalls += [LEAST_ESS / self.ess[name] for name in self._unsettled]
         factor = min(10, max(2, 1.5 * max([_FEWEST_JUDGED / self._length, *shortfalls])))
         sweeps = max(100, factor * self._run.sweeps)
         step = 10 ** (int(math.log10(sweeps)) - 1) * 5
@@ -88,10 +92,17 @@ class Diagnostics:
         return "\n".join([self.verdict, *(f"- {line}" for line in self.advice)])
 
     @cached_property
-    def _unsettled(self) -> list[str]:
+    def _poor(self) -> list[str]:
         """Traces that miss a threshold, worst first."""
         poor = [n for n in self._traces if self.rhat[n] > MOST_RHAT or self.ess[n] < LEAST_ESS]
         return sorted(poor, key=lambda name: -self.rhat[name])
+
+    @property
+    def _unsettled(self) -> list[str]:
+        return [name for name in self._poor if not name.startswith(_NUISANCES)]
+
+    def _figures(self, name: str) -> str:
+        return f"R-hat {self.rhat[name]:.2f}, {self.ess[name]:.0f} effective draws"
 
     @cached_property
     def _divided(self) -> dict[str, mixing.Overlap]:
@@ -127,7 +138,7 @@ class Diagnostics:
             name = self._unsettled[0]
             return (
                 f"The run was too short: the {chains} visit similar clusters, but {name} has not "
-                f"settled (R-hat {self.rhat[name]:.2f}, {self.ess[name]:.0f} effective draws)."
+                f"settled ({self._figures(name)})."
             )
         if spread := self._spread():
             sides = " and ".join(
@@ -153,6 +164,11 @@ class Diagnostics:
             yield (
                 "A longer run will not sharpen the clusters: the doubt is in the data. Report "
                 "coarse groups (coarsen), and each member's certainty beside its cluster."
+            )
+        if self.converged and self._poor:
+            yield (
+                f"{self._poor[0]} mixes slowly ({self._figures(self._poor[0])}). The clusters have "
+                "settled regardless; run longer before quoting cutoffs or variances."
             )
         for side, bound in self._bounded():
             yield (

@@ -7,6 +7,7 @@ from scipy.special import gammaln, logsumexp
 
 from co3.arrays import Floats
 from co3.probit import Probit, interval_derivatives
+from co3.target import BaseMeasure
 
 _NEWTON_STEPS = 25
 _HALVINGS = 10
@@ -21,16 +22,13 @@ class Integrand:
 
     probit: Probit
     counts: Floats
-    mean: Floats
-    precision: Floats
+    prior: BaseMeasure
 
     def log(self, factors: Floats) -> Floats:
         """(item, sample) for factors of shape (item, sample, width)."""
         items, samples, width = factors.shape
         table = self.probit.table(factors.reshape(-1, width)).reshape(items, samples, -1)
-        offsets = factors - self.mean
-        constant = np.linalg.slogdet(self.precision / (2 * np.pi))[1]
-        prior = (constant - ((offsets @ self.precision) * offsets).sum(axis=2)) / 2
+        prior = self.prior.log_density(factors).sum(axis=2)
         return np.asarray(np.einsum("isc,ic->is", table, self.counts) + prior)
 
     def derivatives(self, factors: Floats) -> tuple[Floats, Floats]:
@@ -42,8 +40,8 @@ class Integrand:
         )
         design = self.probit.scaled_factors[:, None] * layout.channel_mask
         design = design.reshape(-1, layout.width)
-        gradient = slopes @ design - (factors - self.mean) @ self.precision
-        return gradient, (design.T * curvatures[:, None]) @ design + self.precision
+        gradient = slopes @ design - (factors - self.prior.mean) @ self.prior.precision
+        return gradient, (design.T * curvatures[:, None]) @ design + self.prior.precision
 
 
 def log_evidence(rng: np.random.Generator, integrand: Integrand, samples: int) -> Floats:
@@ -68,7 +66,7 @@ def log_evidence(rng: np.random.Generator, integrand: Integrand, samples: int) -
 
 
 def _laplace(integrand: Integrand) -> tuple[Floats, Floats]:
-    modes = np.tile(integrand.mean, (len(integrand.counts), 1))
+    modes = np.tile(integrand.prior.mean, (len(integrand.counts), 1))
     heights = integrand.log(modes[:, None])[:, 0]
     for _ in range(_NEWTON_STEPS):
         gradients, curvatures = integrand.derivatives(modes)

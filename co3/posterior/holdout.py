@@ -23,6 +23,7 @@ __all__ = ["HeldOut", "MissingnessTest", "Score", "hold_out", "missingness_test"
 _MOST_GAPS = 250_000
 _GAPS_PER_ANSWER = 4
 _FEWEST_TESTED = 20
+_FEWEST_SAMPLED = 30
 
 
 @dataclass(frozen=True)
@@ -211,9 +212,11 @@ def clustered_error(values: Floats, rows: Ints, columns: Ints) -> float:
     """The standard error of a mean over cells, which are dependent within rows and columns.
 
     Cameron, Gelbach and Miller's two-way estimate, but never below any of its three parts.
+    A short side, such as a survey's few questions, is taken as fixed rather than as a sample.
     """
     residuals, variances = values - values.mean(), []
     for groups in (rows, columns, np.arange(len(values))):
         sums = np.bincount(np.unique(groups, return_inverse=True)[1], residuals)
+        sums = sums if len(sums) >= _FEWEST_SAMPLED else residuals
         variances.append(sums @ sums * len(sums) / max(1, len(sums) - 1))
     return float(np.sqrt(max(variances[0] + variances[1] - variances[2], *variances)) / len(values))

@@ -9,6 +9,7 @@ estimating the whole.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -73,7 +74,7 @@ def estimate_lpml(fit: Fit) -> Estimate:
     return Estimate(float(totals[0]), float(np.sqrt(variance)))
 
 
-def _sums(outcomes: Outcomes, groups: list[Cells], batches: list[Ints]) -> list[Floats]:
+def _sums(outcomes: Outcomes, groups: list[Cells], batches: Sequence[Ints]) -> list[Floats]:
     """For each group of cells, by (batch, cell): the log of the sum of 1 / p, and that of log p."""
     rows, columns, codes = (
         np.concatenate([getattr(cells, name) for cells in groups]).astype(np.intp)

@@ -114,4 +114,5 @@ class Partitions:
         for part, tables in self.overlaps(clusters):
             totals[part] += x_log_x(tables.sum(axis=0)).sum(axis=1)
             totals[part] -= 2 * x_log_x(tables).sum(axis=(0, 2))
-        return np.maximum(totals / (self.items * np.log(2)), 0.0).round(12)
+        # Rounded, so that equal partitions are at equal distances however they are numbered.
+        return np.asarray(np.maximum(totals / (self.items * np.log(2)), 0.0).round(12))

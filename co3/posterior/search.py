@@ -5,11 +5,13 @@ sizes, less twice the mean over draws of the sum of f over the contingency table
 in how a unit's items are shared between two clusters, so the best partition keeps units whole.
 """
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
 from co3.arrays import Floats, Ints, chunks
-from co3.posterior.partitions import Partitions, x_log_x
+from co3.posterior.partitions import Partitions, evenly, x_log_x
 
 _ROUNDS = 30
 # A round that gains less than this, in nats for each item, is the last.
@@ -18,6 +20,7 @@ _ROUNDING = 1e-7
 # A unit of many items may gain by moving whole although none of them gains by moving alone.
 _HEAVY_UNITS = 200
 _MERGE_PARTNERS = 3
+_SPLITTING_DRAWS = 4
 
 
 class Search:
@@ -31,17 +34,18 @@ class Search:
         self.sizes = np.bincount(clusters, drawn.weights).astype(float)
         self.loss = sum(map(self._cluster_loss, self.sizes, self.tables))
 
-    def _cluster_loss(self, size: Floats, overlaps: Floats) -> float:
+    def _cluster_loss(self, size: Any, overlaps: Floats) -> float:
         return float(x_log_x(size) - 2 * x_log_x(overlaps).sum() / self.drawn.draws)
 
     def improve(self) -> None:
-        """Move units and merge clusters until neither lowers the loss."""
+        """Move units, and merge and split clusters, until none of that lowers the loss."""
         for _ in range(_ROUNDS):
             before = self.loss
             self._drop_empty_but_one()
             for unit, target in zip(*self._promising_moves(), strict=True):
                 self._try_move(unit, target)
             self._try_merges()
+            self._try_splits()
             if before - self.loss < _SETTLED * self.drawn.items:
                 return
 
@@ -105,6 +109,31 @@ class Search:
         for cost, a, b in sorted((self.merge_cost(a, b), a, b) for a, b in pairs if together[a, b]):
             if cost < -_ROUNDING and self.merge_cost(a, b) < -_ROUNDING:
                 self.merge(a, b)
+
+    def _try_splits(self) -> None:
+        """Offer each cluster to lose the second largest of the pieces that a draw cuts it into."""
+        for draw in evenly(self.drawn.draws, _SPLITTING_DRAWS):
+            pieces = self.tables[:, draw * self.drawn.width : (draw + 1) * self.drawn.width]
+            for cluster in np.flatnonzero((pieces > 1).sum(axis=1) > 1):
+                second = np.argsort(-pieces[cluster], kind="stable")[1]
+                in_piece = (self.clusters == cluster) & (self.drawn.labels[draw] == second)
+                self._try_split(cluster, np.flatnonzero(in_piece))
+
+    def _try_split(self, cluster: int, units: Ints) -> None:
+        weights, table = self.drawn.weights[units], np.zeros(self.tables.shape[1])
+        for part in chunks(len(units), self.drawn.draws):
+            cells = self.drawn.labels[:, units[part]].T + self._offsets
+            table += np.bincount(cells.ravel(), weights[part].repeat(cells.shape[1]), len(table))
+        size, touched = weights.sum(), np.flatnonzero(table)
+        whole, piece = self.tables[cluster, touched], table[touched]
+        cost = self._cluster_loss(size, piece) - self._cluster_loss(self.sizes[cluster], whole)
+        cost += self._cluster_loss(self.sizes[cluster] - size, whole - piece)
+        if cost < -_ROUNDING:
+            self.tables[cluster] -= table
+            self.sizes[cluster] -= size
+            self.clusters[units] = len(self.sizes)
+            self.tables, self.sizes = np.vstack([self.tables, table]), np.append(self.sizes, size)
+            self.loss += cost
 
 
 def _indicator(cells: Ints, width: int) -> sparse.csr_array:

@@ -78,7 +78,7 @@ class Side:
                 f"(fit.{self.noun}_draws[..., i] == fit.{self.noun}_draws[..., j]).mean()."
             )
         units = self.drawn.unit_of
-        return read_only(similarity(self.drawn.labels)[np.ix_(units, units)])
+        return read_only(similarity(self.drawn.labels).take(units, axis=0).take(units, axis=1))
 
     @cached_property
     def agreement(self) -> float:

@@ -44,7 +44,7 @@ def block_table(fit: Fit) -> pd.DataFrame:
     import pandas as pd
 
     rows, columns = np.indices((fit.n_row_clusters, fit.n_column_clusters)).reshape(2, -1)
-    place = {"row_cluster": rows, "column_cluster": columns}
+    place: dict[str, Any] = {"row_cluster": rows, "column_cluster": columns}
     place |= {"rows": fit._sides[0].sizes[rows], "columns": fit._sides[1].sizes[columns]}
     frames = []
     for name, matrix in fit.layers.items():

@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+from posterior_cases import fit_of, random_matrix
+from scipy.cluster import hierarchy
+from scipy.special import xlogy
+
+from co3 import FitWarning, Model, OrdinalMatrix
+from co3.metrics import ari
+from co3.posterior.blocks import count_blocks
+
+ROWS, COLUMNS = np.arange(40) % 6, np.arange(12) % 3
+
+
+def fit_with(data, rows=ROWS, columns=COLUMNS, model=None):
+    return fit_of([[rows]], [[columns]], data, model)
+
+
+def test_blocks_hold_what_the_cells_hold():
+    data = random_matrix(np.random.default_rng(0), (40, 12))
+    fit = fit_with(data)
+    blocks = fit.blocks()
+    for at in np.ndindex(6, 3):
+        cells = np.ix_(fit.row_labels == at[0], fit.column_labels == at[1])
+        values, excluded = data.to_numpy()[cells], data.excluded[cells]
+        answers = values[~np.isnan(values)]
+        assert blocks.excluded[at] == excluded.sum()
+        assert blocks.missing_rate[at] == pytest.approx(np.isnan(values[~excluded]).mean())
+        assert blocks.mean_level[at] == pytest.approx(answers.mean())
+        assert blocks.level_shares[at] == pytest.approx([np.mean(answers == y) for y in range(3)])
+
+
+def test_counts_add_up_across_chunks():
+    data = random_matrix(np.random.default_rng(0), (900, 400))
+    blocks = count_blocks(data, np.arange(900) // 300, np.zeros(400, dtype=np.int16))
+    assert blocks.missing[:, 0].tolist() == data.missing.reshape(3, -1).sum(axis=1).tolist()
+
+
+def log_likelihood(blocks):
+    counts = np.dstack([blocks.counts, blocks.missing])
+    return xlogy(counts, counts / counts.sum(axis=2, keepdims=True)).sum()
+
+
+@pytest.mark.parametrize(("side", "clusters"), [("rows", 6), ("columns", 3)])
+def test_each_merge_loses_the_least_likelihood(side, clusters):
+    data = random_matrix(np.random.default_rng(1), (40, 12))
+    fit = fit_with(data)
+    tree, axis = fit.merge_tree(side), int(side == "columns")
+    assert hierarchy.is_valid_linkage(tree)
+    for step, groups in enumerate(range(clusters - 1, 0, -1)):
+        before, tried = fit.coarsen(**{side: groups + 1}), []
+        for a, b in zip(*np.triu_indices(groups + 1, 1), strict=True):
+            labels = [before.row_labels, before.column_labels]
+            merged = np.where(labels[axis] == b, a, labels[axis])
+            labels[axis] = np.unique(merged, return_inverse=True)[1]
+            tried.append(log_likelihood(count_blocks(data, *labels)))
+        assert log_likelihood(fit.coarsen(**{side: groups}).blocks()) == pytest.approx(max(tried))
+        assert tree[step, 2] == pytest.approx(log_likelihood(fit.blocks()) - max(tried))
+
+
+@pytest.mark.parametrize(
+    ("missingness", "groups"), [("informative", [0, 1, 0]), ("ignorable", [0, 0, 1])]
+)
+def test_absence_sets_groups_apart_only_if_it_is_evidence(missingness, groups):
+    values = np.ones((3, 12))
+    values[1, 2:], values[2, :2] = np.nan, 0
+    fit = fit_with(OrdinalMatrix(values), range(3), [0] * 12, Model(missingness=missingness))
+    assert fit.coarsen(rows=2).row_labels.tolist() == groups
+
+
+def test_every_layer_counts():
+    telling = np.repeat(ROWS[:, None] >= 3, 12, axis=1).astype(float)
+    noise = random_matrix(np.random.default_rng(0), (40, 12))
+    grouping = fit_with({"noise": noise, "telling": OrdinalMatrix(telling)}).coarsen(rows=2)
+    assert ari(grouping.row_labels, ROWS >= 3) == 1
+    assert grouping.blocks("telling").mean_level.tolist() == [[0] * 3, [1] * 3]
+    with pytest.raises(ValueError, match="no layer 2"):
+        grouping.blocks(2)
+
+
+def test_clusters_are_never_split():
+    fit = fit_with(None, columns=[0] * 12)
+    with pytest.warns(FitWarning, match="rows=7"):
+        assert np.array_equal(fit.coarsen(rows=7).row_labels, fit.row_labels)
+    assert fit.merge_tree("columns").shape == (0, 4)
+    with pytest.raises(ValueError, match="rows must be a whole number"):
+        fit.coarsen(rows=0)
