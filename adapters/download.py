@@ -4,12 +4,12 @@ import hashlib
 import json
 import os
 import re
-import time
 import warnings
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from datetime import date
 from pathlib import Path
+from time import sleep
 from urllib.parse import urlsplit
 
 import platformdirs
@@ -110,7 +110,7 @@ def _persist(attempt: Callable[[], None], *, patient: bool) -> None:
         except _Failure as failure:
             if number == ATTEMPTS or not failure.passing or (failure.offline and not patient):
                 raise
-            time.sleep(max(failure.pause, FIRST_PAUSE_SECONDS * 2 ** (number - 1)))
+            sleep(max(failure.pause, FIRST_PAUSE_SECONDS * 2 ** (number - 1)))
 
 
 def _download(

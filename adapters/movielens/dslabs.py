@@ -1,6 +1,7 @@
 """The ratings of the R package dslabs, read without R."""
 
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -18,9 +19,12 @@ _MOVIE_COLUMNS = ["movieId", "title", "year", "genres"]
 
 def read(path: Path) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Ratings and movies, as ``layouts.read`` gives them."""
-    import rdata
+    from ..tables import r_objects
 
-    frame = rdata.read_rda(path).get("movielens")
+    try:
+        frame: Any = r_objects.load(path).get("movielens")
+    except DataError as error:
+        raise DataError(f"{path}: {error}") from None
     if not {*_RATING_COLUMNS, *_MOVIE_COLUMNS} <= set(getattr(frame, "columns", ())):
         raise DataError(
             f"{path} does not hold dslabs' data frame `movielens`. "

@@ -11,9 +11,10 @@ from typing import IO
 
 from co3.errors import DataError
 
-MAX_UNPACKED_BYTES = 1 << 32
+from ..tables.limits import MAX_UNPACKED_BYTES
 
 BLOCK_BYTES = 1 << 25
+LONGEST_LINE = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class File:
         """Runs of whole lines, so that a file of gigabytes is never in memory as text."""
         with self.open() as stream:
             while block := stream.read(BLOCK_BYTES):
-                yield block + stream.readline(BLOCK_BYTES)
+                yield block + stream.readline(LONGEST_LINE)
 
     def text(self) -> str:
         """UTF-8, or the Latin-1 of the older releases."""

@@ -27,8 +27,10 @@ _100K_GENRES = (
 def _numbers(block: bytes, separator: str, names: Iterable[str]) -> pl.DataFrame:
     """The first columns of some lines. What is not a number becomes null."""
     wanted = {name: _RATINGS[name] for name in names}
+    if not (block := block.lstrip()):
+        return pl.DataFrame(schema=wanted)
     text = pl.read_csv(
-        re.sub(rb"\A\s+", b"", block),
+        block,
         separator=separator,
         has_header=False,
         infer_schema=False,
@@ -64,12 +66,12 @@ def _1m_ratings(file: File) -> Iterator[pl.DataFrame]:
 
 def _netflix_ratings(file: File) -> Iterator[pl.DataFrame]:
     """A line "12:" is read as a rating of -inf by "user" 12, and names the movie from there on."""
-    movie, is_heading = None, pl.col("rating") == float("-inf")
+    movie, is_heading = None, (pl.col("rating") == float("-inf")) & pl.col("user").is_not_null()
     for block in file.blocks():
         lines = _numbers(block.replace(b":", b",-inf,"), ",", ("user", "rating"))
         movies = pl.when(is_heading).then("user").forward_fill().fill_null(pl.lit(movie, pl.Int32))
         lines = lines.with_columns(movie=movies)
-        movie = lines["movie"][-1]
+        movie = lines["movie"][-1] if len(lines) else movie
         yield lines.filter(~is_heading.fill_null(False)).select(*_RATINGS)
 
 

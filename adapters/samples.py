@@ -1,0 +1,43 @@
+"""Small real data sets that ship with co3. NOTICE.md beside them gives their sources and terms."""
+
+from importlib import resources
+
+import polars as pl
+
+from co3.matrix import OrdinalMatrix
+
+from . import tables
+from .voteview.selection import Bound, in_window
+
+__all__ = ["movies", "senate", "survey"]
+
+
+def senate(*, start: Bound = None, end: Bound = None) -> OrdinalMatrix:
+    """The 109th United States Senate, 2005 and 2006: 101 senators by 645 roll calls.
+
+    ``start`` and ``end`` are dates or roll numbers, and both count. A senator who was in office
+    for none of that window is left out.
+    """
+    votes = _read("senate")
+    notes = votes.column_info
+    rollcalls = pl.DataFrame({key: list(notes[key]) for key in ("congress", "rollnumber", "date")})
+    chosen = in_window(rollcalls.with_columns(pl.col("date").str.to_date()), start, end).to_numpy()
+    return votes.take(~votes.excluded[:, chosen].all(axis=1), chosen)
+
+
+def movies() -> OrdinalMatrix:
+    """The paper's MovieLens ratings: 60 users by 28 movies, in half stars.
+
+    GroupLens does not allow commercial use without its permission.
+    """
+    return _read("movies")
+
+
+def survey() -> OrdinalMatrix:
+    """A personality survey: 2,800 people by 25 statements, 1 (very inaccurate) to 6."""
+    return _read("survey")
+
+
+def _read(name: str) -> OrdinalMatrix:
+    with resources.as_file(resources.files("co3.data") / f"{name}.csv") as path:
+        return tables.read(path)

@@ -1,0 +1,1 @@
+from loopback import server  # noqa: F401
