@@ -19,10 +19,16 @@ class CheckLine:
     low: float
     median: float
     high: float
+    p_value: float
 
     @property
     def off(self) -> bool:
         return bool(self.observed < self.low or self.observed > self.high)
+
+    @property
+    def far_off(self) -> bool:
+        """Beyond what chance would do to one of a dozen statistics."""
+        return self.off and min(self.p_value, 1 - self.p_value) < 0.005
 
     @property
     def decimals(self) -> int:
@@ -41,7 +47,7 @@ class PredictiveCheck:
 
 
 def predictive_checks(fit: Fit) -> list[PredictiveCheck]:
-    columns = ["statistic", "observed", "low", "median", "high"]
+    columns = ["statistic", "observed", "low", "median", "high", "p_value"]
     tables = {name: fit.predictive_check(name)[columns].dropna() for name in fit.layers}
     return [
         PredictiveCheck(

@@ -6,18 +6,17 @@ by a two-sample z for each cluster of the other side.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, xlogy
 
 from co3.arrays import Bools, Floats, Ints
 from co3.matrix import OrdinalMatrix
-from co3.plot.text import shorten
 from co3.posterior.blocks import Blocks
 
-from .phrases import number, percent
+from .phrases import clip, number, percent
 
 CLEAR = 3.0  # the least z worth a sentence
 MAINLY = 2 / 3
@@ -27,10 +26,27 @@ MAINLY = 2 / 3
 class Measure:
     """The count, sum and sum of squares of a score, by (own cluster, other side's cluster)."""
 
+    layer: str  # as a prefix; empty for the only one
     name: str
     moments: Floats  # (3, own, other)
-    write: Callable[[float], str]
+    is_share: bool  # the score is 0 or 1
     of_absence: bool = False
+
+    def write(self, value: float) -> str:
+        if not self.is_share:
+            return number(value)
+        return percent(1 - value if self.name == "answered" else value)
+
+    def phrase(self, value: float) -> str:
+        if np.isnan(value):
+            return "no answers"
+        words = self.write(value), self.name
+        return self.layer + " ".join(words if self.is_share else words[::-1])
+
+    def z(self, ours: Floats, theirs: Floats) -> Floats:
+        """From two sets of moments; NaN where either has no cells or nothing varies."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return (_binomial_z if self.is_share else _normal_z)(ours, theirs)
 
     def overall(self, clusters: list[int]) -> float:
         count, total, _ = self.moments[:, clusters].sum((1, 2))
@@ -42,15 +58,9 @@ class Contrast:
     """One measure on one cluster of the other side."""
 
     where: int
-    measure: str
-    ours: str
-    theirs: str
+    ours: str  # such as "mean 4.30" or "12% missing"
+    theirs: str  # the number alone
     z: float
-
-    @property
-    def subject(self) -> str:
-        """The measure as it reads in a sentence."""
-        return self.measure if self.measure.endswith("mean") else f"share {self.measure}"
 
 
 @dataclass(frozen=True)
@@ -60,36 +70,47 @@ class AbsencePair:
     cluster: int  # the more often absent
     other: int
     rates: tuple[float, float]
-    share: float  # of their difference
     contrast: Contrast
+
+
+def is_sparse(matrix: OrdinalMatrix) -> bool:
+    """Whether answers are the exception: "0.1% answered" then says more than "99.9% missing"."""
+    return matrix.n_missing > 3 * matrix.n_observed
 
 
 def measures(name: str, matrix: OrdinalMatrix, blocks: Blocks, flipped: bool) -> Iterator[Measure]:
     """A layer's answers and, if it has gaps, its absence. ``name`` is empty for the only layer."""
-    axes, prefix = (0, 2, 1) if flipped else (0, 1, 2), f"{shorten(name)}: " * bool(name)
+    axes, layer = (0, 2, 1) if flipped else (0, 1, 2), f"{clip(name, 30)}: " * bool(name)
     if len(matrix.levels) > 1:
-        words, scores, write = _scoring(matrix)
+        binary = len(matrix.levels) == 2
+        scores = np.arange(2.0) if binary else matrix.level_values
         moments = np.stack([blocks.counts @ scores**power for power in range(3)])
-        yield Measure(prefix + words, moments.transpose(axes), write)
+        words = f"“{clip(matrix.levels[1], 22)}”" if binary else "mean"
+        yield Measure(layer, words, moments.transpose(axes), binary)
     if matrix.n_missing:
         asked = np.stack([blocks.missing + blocks.observed, blocks.missing, blocks.missing])
-        yield Measure(prefix + "missing", asked.astype(float).transpose(axes), percent, True)
+        words = "answered" if is_sparse(matrix) else "missing"
+        yield Measure(layer, words, asked.astype(float).transpose(axes), True, of_absence=True)
 
 
-def _scoring(matrix: OrdinalMatrix) -> tuple[str, Floats, Callable[[float], str]]:
-    if len(matrix.levels) == 2:
-        return f"“{shorten(matrix.levels[1], 22)}”", np.arange(2.0), percent
-    return "mean", matrix.level_values, number
-
-
-def z_scores(ours: Floats, theirs: Floats) -> Floats:
-    """From two sets of moments; NaN where either has no cells or nothing varies."""
+def _normal_z(ours: Floats, theirs: Floats) -> Floats:
     count, total, squares = ours + theirs
-    with np.errstate(divide="ignore", invalid="ignore"):
-        variance = squares / count - (total / count) ** 2
-        gap = ours[1] / ours[0] - theirs[1] / theirs[0]
-        z = gap / np.sqrt(variance * (1 / ours[0] + 1 / theirs[0]))
+    variance = squares / count - (total / count) ** 2
+    gap = ours[1] / ours[0] - theirs[1] / theirs[0]
+    z = gap / np.sqrt(variance * (1 / ours[0] + 1 / theirs[0]))
     return np.where(variance > 1e-9, z, np.nan)
+
+
+def _binomial_z(ours: Floats, theirs: Floats) -> Floats:
+    """The signed root of the likelihood ratio: a normal z makes too much of one rare absence."""
+
+    def fitted(count: Floats, total: Floats) -> Floats:
+        return np.asarray(xlogy(total, total / count) + xlogy(count - total, 1 - total / count))
+
+    count, total, _ = ours + theirs
+    deviance = 2 * (fitted(*ours[:2]) + fitted(*theirs[:2]) - fitted(count, total))
+    z = np.sign(ours[1] / ours[0] - theirs[1] / theirs[0]) * np.sqrt(deviance.clip(0))
+    return np.where((total > 0) & (total < count), z, np.nan)
 
 
 class Contrasts:
@@ -105,7 +126,7 @@ class Contrasts:
         found = [
             contrast
             for measure in self.measures
-            for contrast in _contrasts(measure, ours, theirs, most)
+            for contrast in _contrasts(measure, ours, theirs)
             if abs(contrast.z) >= CLEAR
         ]
         return sorted(found, key=lambda contrast: -abs(contrast.z))[:most]
@@ -117,8 +138,10 @@ class Contrasts:
     def absence_pairs(self) -> list[AbsencePair]:
         """Each cluster against the larger one that answers most like it; widest gaps first."""
         pairs = [self._absence_pair(cluster) for cluster in range(1, len(self.sizes))]
-        found = [pair for pair in pairs if pair is not None]
-        return sorted(found, key=lambda pair: -abs(pair.contrast.z))
+        # A cluster with few answers is like many others; keep its largest partner only.
+        found = sorted(filter(None, pairs), key=lambda pair: -pair.other)
+        distinct = {pair.cluster: pair for pair in found}
+        return sorted(distinct.values(), key=lambda pair: -abs(pair.contrast.z))
 
     def _absence_pair(self, cluster: int) -> AbsencePair | None:
         other = int(self._distances(self._answers, cluster)[:cluster].argmin())
@@ -133,16 +156,16 @@ class Contrasts:
         gaps = [measure for measure in self.measures if measure.of_absence]
         rates = {k: _pooled_rate(gaps, k) for k in (cluster, other)}
         first, second = sorted(rates, key=lambda k: -rates[k])
-        contrasts = [found for gap in gaps for found in _contrasts(gap, [first], [second], 1)]
+        contrasts = [found for gap in gaps for found in _contrasts(gap, [first], [second])]
         clearest = max(contrasts, key=lambda contrast: abs(contrast.z))
-        return AbsencePair(first, second, (rates[first], rates[second]), float(share), clearest)
+        return AbsencePair(first, second, (rates[first], rates[second]), clearest)
 
     def _chi_squares(self, measures: list[Measure]) -> Floats:
         """For each two clusters, the sum of squared z and the number of its terms."""
         sums = np.zeros((2, len(self.sizes), len(self.sizes)))
         for measure in measures:
             for cluster in range(len(self.sizes)):
-                z = z_scores(measure.moments[:, cluster, None], measure.moments)
+                z = measure.z(measure.moments[:, cluster, None], measure.moments)
                 sums[:, cluster] += np.nansum(z**2, axis=1), np.isfinite(z).sum(1)
         return sums
 
@@ -162,16 +185,15 @@ class Contrasts:
         return shared
 
 
-def _contrasts(
-    measure: Measure, own: list[int], other: list[int] | None, most: int
-) -> Iterator[Contrast]:
+def _contrasts(measure: Measure, own: list[int], other: list[int] | None) -> Iterator[Contrast]:
+    """Where ours is most clearly higher, and where lower."""
     ours = measure.moments[:, own].sum(1)
     theirs = measure.moments.sum(1) - ours if other is None else measure.moments[:, other].sum(1)
-    z = np.nan_to_num(z_scores(ours, theirs))
-    for where in np.argsort(-np.abs(z), kind="stable")[:most]:
+    z = np.nan_to_num(measure.z(ours, theirs))
+    for where in sorted({z.argmax(), z.argmin()}):
         if z[where]:
-            means = (measure.write(side[1, where] / side[0, where]) for side in (ours, theirs))
-            yield Contrast(int(where), measure.name, next(means), next(means), float(z[where]))
+            here, there = (side[1, where] / side[0, where] for side in (ours, theirs))
+            yield Contrast(int(where), measure.phrase(here), measure.write(there), float(z[where]))
 
 
 def _pooled_rate(measures: list[Measure], cluster: int) -> float:

@@ -26,6 +26,8 @@ def findings(
         _clusters(rows),
         _clusters(columns),
         *_divide(rows, columns),
+        *_small_clusters(rows),
+        *_small_clusters(columns),
         _absence(fit, rows, columns),
         _certainty(rows, columns),
         _adequacy(checks),
@@ -38,39 +40,49 @@ def _clusters(view: SideView) -> Finding:
         detail = f"Nothing in the data separates the {total}." * (len(view.labels) > 1)
         return Finding(f"The {view.plural} form a single cluster.", detail, view.side)
     if count <= 3:
-        detail = "They hold " + listed(_sketch(view, group) for group in view.clusters) + "."
+        detail = " ".join(_portrait(view, "Cluster", group) for group in view.clusters)
     else:
         sizes = f"from {view.sizes[-1]:,} to {view.sizes[0]:,} members"
         sizes = sizes if view.sizes[0] > view.sizes[-1] else counted(view.sizes[0], "member")
-        halves = listed(_sketch(view, group) for group in view.cuts[2])
-        detail = f"They have {sizes} each. Merged into two groups, they are {halves}."
+        halves = " ".join(_portrait(view, "Group", group) for group in view.cuts[2])
+        detail = f"These have {sizes} each, and merge into two broad groups. {halves}"
     return Finding(f"The {total} form {count:,} clusters.", detail, view.side)
 
 
-def _sketch(view: SideView, group: Group) -> str:
-    """A group's size with its notes or, failing those, with how it answers."""
-    answers = [
-        f"{name} {value}" if name.endswith("mean") else f"{value} {name}"
-        for name, value in group.overall[:2]
-    ]
-    words = [group.label, answers[0]] if group.label and answers else answers
-    return view.count(group.size) + f" ({', '.join(words)})" * bool(words)
+def _portrait(view: SideView, kind: str, group: Group) -> str:
+    answers = f" ({', '.join(group.overall[:2])})" * bool(group.overall)
+    return f"{kind} {group.number} has {view.sketch(group)}{answers}."
 
 
 def _divide(rows: SideView, columns: SideView) -> Iterator[Finding]:
     """The clearest difference between the two coarsest groups of rows."""
     if len(rows.sizes) == 1 or len(columns.sizes) == 1:
         return
-    first, second = rows.cuts.get(2, rows.clusters)
+    kind, (first, second) = "group" if rows.cuts else "cluster", rows.cuts.get(2, rows.clusters)
     for contrast in rows.contrasts.against(first.clusters, second.clusters, most=1):
         where = columns.clusters[contrast.where]
-        about = ", ".join(filter(None, [columns.count(where.size), where.label]))
         yield Finding(
-            f"The two main groups of {rows.plural} differ most clearly on column cluster "
-            f"{where.number}.",
-            f"There ({about}), the {contrast.subject} is {contrast.ours} in the larger group and "
-            f"{contrast.theirs} in the other.",
-            "coarse" if rows.cuts else "rows",
+            f"The two {'broad ' * bool(rows.cuts)}{kind}s of {rows.plural} differ most clearly on "
+            f"column cluster {where.number}.",
+            f"It holds {columns.sketch(where)}. There, {kind} 0 has {contrast.ours}, against "
+            f"{contrast.theirs} for {kind} 1.",
+            f"column-{where.number}",
+        )
+
+
+def _small_clusters(view: SideView) -> Iterator[Finding]:
+    """Firm twos and threes that stand out by their answers, if their names say something."""
+    absent = {pair.cluster for pair in view.absence}
+    small = [
+        group
+        for group, profile in zip(view.clusters, view.profiles, strict=True)
+        if 2 <= group.size <= min(3, len(view.labels) / 10) and group.number not in absent
+        if profile.certainty >= SURE and profile.apart
+    ]
+    if small and not any(any(map(str.isdigit, name[:1] + name[-1:])) for name in view.names[:20]):
+        detail = " ".join(f"Cluster {group.number} is {group.examples}." for group in small[:3])
+        yield Finding(
+            f"A few {view.plural} form small, firm clusters of their own.", detail, view.side
         )
 
 
@@ -96,13 +108,16 @@ def _absent_clusters(view: SideView, rate: str) -> Finding:
     ours, theirs = map(percent, pair.rates)
     cluster = view.clusters[pair.cluster]
     who = cluster.examples if view.named and cluster.size <= 3 else view.count(cluster.size)
-    pairs = counted(len(view.absence), "pair")
-    verb = "differs" if len(view.absence) == 1 else "differ"
+    evidence = f"It has {ours} missing, against {theirs}."
+    if pair.rates[0] < 1.5 * pair.rates[1]:  # as often absent, but elsewhere
+        where = f"{'column' if view.side == 'rows' else 'row'} cluster {pair.contrast.where}"
+        evidence = f"On {where} it has {pair.contrast.ours}, against {pair.contrast.theirs}."
+    verb = "is" if len(view.absence) == 1 else "are"
     return Finding(
-        f"{pairs} of {view.noun} clusters {verb} mainly in absence.",
-        f"Cluster {pair.cluster} ({who}) differs from cluster {pair.other} less in its answers "
-        f"than in its gaps: {ours} of its cells are missing, against {theirs}. Overall, {rate} "
-        "are missing.",
+        f"{counted(len(view.absence), 'cluster')} of {view.plural} {verb} set apart mainly by "
+        "absence.",
+        f"Cluster {pair.cluster}, with {who}, differs from cluster {pair.other} less in its "
+        f"answers than in its gaps. {evidence} Overall, {rate} of the cells are missing.",
         "absence",
     )
 
@@ -127,12 +142,14 @@ def _certainty(rows: SideView, columns: SideView) -> Finding:
 
 def _adequacy(checks: list[PredictiveCheck]) -> Finding:
     lines = [line for check in checks for line in check.lines]
-    off = [line.statistic for line in lines if line.off]
-    if not off:
-        detail = f"All {len(lines)} checked figures lie in the range that the model predicts."
-        return Finding("The model reproduces the data's main features.", detail, "check")
-    return Finding(
-        f"The model misses {len(off)} of {len(lines)} checked features of the data.",
-        f"Outside the predicted range: {listed(off, most=3)}.",
-        "check",
-    )
+    missed = [line.statistic for line in lines if line.far_off]
+    if missed:
+        return Finding(
+            f"The model misses {len(missed)} of {len(lines)} checked features of the data.",
+            f"Well outside the range that it predicts: {listed(missed, most=3)}.",
+            "check",
+        )
+    inside = sum(not line.off for line in lines)
+    detail = f"{inside} of {len(lines)} checked frequencies lie in the predicted 95% range"
+    detail += ", and the rest near it." if inside < len(lines) else "."
+    return Finding("Data simulated from the model resemble the real data.", detail, "check")

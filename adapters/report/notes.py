@@ -12,9 +12,8 @@ import numpy as np
 from scipy.special import bdtrc, ndtr, xlogy
 
 from co3.arrays import Bools, Floats, Ints
-from co3.plot.text import shorten
 
-from .phrases import listed, number, percent
+from .phrases import clip, number, percent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,19 +60,22 @@ class Category:
         return ", ".join(parts + [f"others ({counts[order[4:]].sum():,})"] * (len(order) > 4))
 
     def label(self, members: Ints) -> str:
-        """A few words that could stand for the cluster."""
+        """A few words that could stand for the cluster; none if it is mixed."""
         shares = self.has[members].mean(0)
-        order = np.argsort(-shares, kind="stable")
+        top = np.argsort(-shares, kind="stable")[:2]
+        typical = top[shares[top] >= MOSTLY]
+        if len(typical):
+            share = self.has[np.ix_(members, typical)].all(1).mean()
+            whole = "all " * (len(members) > 1)
+            joint = typical if share >= MOSTLY else top[:1]
+            exact = self.has[np.ix_(members, joint)].all()
+            return (whole if exact else "mostly ") + self._words(joint)
         if self.tagged:
-            typical = [k for k in order if shares[k] >= MOSTLY]
             marked = [k for k in self._enriched(members, 0.02) if shares[k] >= 0.25]
-            if typical:
-                return "mostly " * bool(shares[typical[:2]].min() < 1) + self._words(typical[:2])
-            return f"more {self._words(marked[:2])} than usual" if marked else ""
-        if shares[order[0]] >= MOSTLY:
-            return "mostly " * bool(shares[order[0]] < 1) + self._words(order[:1])
-        if shares[order[:2]].sum() >= 0.8:
-            return "mostly " * bool(shares[order[:2]].sum() < 0.999) + self._words(order[:2])
+            often = marked[:2] or top[shares[top] >= 0.5].tolist()
+            return f"often {self._words(often, ' or ')}" if often else ""
+        if shares[top].sum() >= 0.8:
+            return "mostly " * bool(shares[top].sum() < 0.999) + self._words(top, " or ")
         return ""
 
     def traits(self, members: Ints) -> list[str]:
@@ -90,11 +92,11 @@ class Category:
         marked = (tail < chance) & (counts > 1) & (counts >= 1.3 * overall * len(members))
         return [int(k) for k in np.argsort(tail, kind="stable") if marked[k]]
 
-    def _words(self, chosen: Any) -> str:
+    def _words(self, chosen: Any, joint: str = " and ") -> str:
         """Values such as "2" or "yes" mean nothing without the note's name."""
         words = [self.values[k] for k in chosen]
         bare = not self.tagged and any(_is_bare(word) for word in words)
-        return f"{shorten(self.name, 24)} " * bare + listed(words)
+        return f"{clip(self.name, 24)} " * bare + joint.join(words)
 
 
 @dataclass(frozen=True)
@@ -152,12 +154,13 @@ class Notes:
         """The few words to set beside a member's name."""
         names = dict.fromkeys([self.lead.name if self.lead else None, self._prose])
         values = [self.columns[name][item] for name in names if name is not None]
-        return " · ".join(shorten(v, 110).replace("|", ", ") for v in values if v is not None)
+        return " · ".join(clip(v, 110).replace("|", ", ") for v in values if v is not None)
 
-    def everything(self, item: int) -> str:
-        """All of a member's worded notes, for the search."""
+    def others(self, item: int, shown: str) -> str:
+        """A member's worded notes that are not on show, for its tooltip and the search."""
         values = (values[item] for values in self.columns.values())
-        return shorten(" · ".join(value for value in values if isinstance(value, str)), 400)
+        words = (value.replace("|", ", ") for value in values if isinstance(value, str))
+        return clip(" · ".join(word for word in words if word not in shown), 500)
 
 
 def _lead(categories: list[Category], labels: Ints) -> Category | None:
@@ -189,7 +192,7 @@ def _category(name: str, tags: Sequence[Sequence[str]]) -> Category | None:
     has = np.zeros((len(tags), len(position)), dtype=bool)
     for item, own in enumerate(tags):
         has[item, [position[tag] for tag in own]] = True
-    return Category(name, [shorten(tag, 48) for tag in position], has)
+    return Category(name, [clip(tag, 48) for tag in position], has)
 
 
 def _days(date: str | None) -> float:

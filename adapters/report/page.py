@@ -13,7 +13,6 @@ import jinja2
 
 from co3.files import PathLike, atomic_path, refuse_existing
 from co3.plot.canvas import level_hexes
-from co3.plot.text import shorten
 from co3.posterior.diagnostics import LEAST_ESS, MOST_RHAT
 from co3.posterior.fit import Fit
 from co3.version import __version__
@@ -109,14 +108,13 @@ def _templates() -> jinja2.Environment:
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
-        lstrip_blocks=True,
     )
     environment.filters.update(
         percent=phrases.percent,
         number=phrases.number,
         counted=phrases.counted,
         capital=phrases.capital,
-        shorten=shorten,
+        clip=phrases.clip,
     )
     environment.globals.update(
         draw=figures.draw,

@@ -10,9 +10,10 @@ def percent(share: float) -> str:
     """Rounded, but never to 0% or 100% unless exactly so."""
     if not math.isfinite(share):
         return ABSENT
-    if 0 < share < 0.0005 or 0.9995 < share < 1:
-        return "<0.1%" if share < 0.5 else ">99.9%"
-    return f"{share:.1%}" if 0 < share < 0.05 or 0.98 < share < 1 else f"{share:.0%}"
+    near = min(share, 1 - share)
+    if 0 < near < 0.00005:
+        return "<0.01%" if share < 0.5 else ">99.99%"
+    return f"{share:.{0 if near == 0 or near >= 0.05 else 1 if near >= 0.001 else 2}%}"
 
 
 def number(value: float | None, decimals: int = 2) -> str:
@@ -26,11 +27,22 @@ def counted(count: int, singular: str, plural: str | None = None) -> str:
 
 
 def listed(words: Iterable[object], most: int | None = None) -> str:
-    """ "a, b and c", or "a, b and 5 more"."""
+    """As in "a, b and c", or "a, b and 5 more"."""
     parts = [str(word) for word in words]
     if most is not None and len(parts) > most:
         parts = [*parts[:most], f"{len(parts) - most:,} more"]
+    if len(parts) > 2 and any(", " in part for part in parts):
+        return "; ".join(parts[:-1]) + "; and " + parts[-1]
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def clip(text: object, limit: int) -> str:
+    """At most about ``limit`` characters, ending with a whole word where there is one."""
+    line = " ".join(str(text).split())
+    if len(line) <= limit:
+        return line
+    cut = line.rfind(" ", limit // 2, limit)
+    return line[: cut if cut > 0 else limit - 1].rstrip(" ,;:-") + "…"
 
 
 def capital(text: str) -> str:

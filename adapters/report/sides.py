@@ -8,14 +8,15 @@ from functools import cached_property
 import numpy as np
 
 from co3.arrays import Ints
+from co3.matrix import OrdinalMatrix
 from co3.plot.ordering import Side, of_side
-from co3.plot.text import shorten
+from co3.posterior.blocks import stored_cells
 from co3.posterior.fit import Fit
 from co3.posterior.tables import GROUPINGS
 
-from .contrasts import AbsencePair, Contrast, Contrasts, measures
+from .contrasts import AbsencePair, Contrast, Contrasts, is_sparse, measures
 from .notes import Notes
-from .phrases import counted, listed
+from .phrases import clip, counted, listed
 
 MOST_LISTED = 10_000  # members of one side
 MOST_DOUBTFUL = 12
@@ -30,6 +31,10 @@ class Member:
     cluster: int
     certainty: float
 
+    @property
+    def length(self) -> int:
+        return len(self.name) + len(self.aside)
+
 
 @dataclass(frozen=True)
 class Group:
@@ -42,7 +47,7 @@ class Group:
     examples: str
     description: list[tuple[str, str]]
     shares: list[float]  # of the first layer's levels, then missing
-    overall: list[tuple[str, str]]
+    overall: list[str]  # such as "mean 3.65" and "24% missing"
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,14 @@ class Profile:
     members: list[Member]
 
 
+def _answers(matrix: OrdinalMatrix, side: Side) -> Ints:
+    axis = int(side == "columns")
+    counts = np.zeros(matrix.shape[axis], dtype=np.int64)
+    for cells in stored_cells(matrix.codes, size=1 << 21):
+        counts += np.bincount(cells[axis][cells[2] <= len(matrix.levels)], minlength=len(counts))
+    return counts
+
+
 class SideView:
     """Everything that the page says of one side. ``plural`` is what its items are called."""
 
@@ -65,9 +78,10 @@ class SideView:
         self.certainty = of_side(fit, side, "certainty")
         self.names = of_side(fit.data, side, "names")
         self.named = self.names != tuple(map(str, range(len(self.names))))
+        self.sparse = is_sparse(fit.data)
         self.sizes = np.bincount(self.labels)
         self.notes = Notes(of_side(fit.data, side, "info"), self.labels)
-        self._surest = np.argsort(-self.certainty, kind="stable")
+        self._surest = np.lexsort([-_answers(fit.data, side), -self.certainty.round(2)])
         scores = [
             measure
             for name, layer in fit.layers.items()
@@ -79,6 +93,12 @@ class SideView:
 
     def count(self, items: int) -> str:
         return counted(items, self.noun if self.plural == self.side else "member", self.plural)
+
+    def sketch(self, group: Group) -> str:
+        """Who is in a group, in a few words."""
+        if group.size == 1:
+            return group.examples
+        return ", ".join(filter(None, [self.count(group.size), group.label]))
 
     @cached_property
     def clusters(self) -> list[Group]:
@@ -104,7 +124,7 @@ class SideView:
     @property
     def doubtful(self) -> list[tuple[Member, int | None]]:
         """The least certain members, each with the other cluster that it most often joins."""
-        items = self._surest[::-1][: min(self.n_doubtful, MOST_DOUBTFUL)]
+        items = np.argsort(self.certainty, kind="stable")[: min(self.n_doubtful, MOST_DOUBTFUL)]
         return [(self._member(item), self._second_choice(item)) for item in items]
 
     @cached_property
@@ -117,21 +137,26 @@ class SideView:
         return max(1, int(fair[over.argmax()] if over.any() else ascending[-1]))
 
     def _members_of(self, clusters: list[int]) -> Ints:
-        """Positions, the most certain first."""
+        """Positions, the most certain first and, among equals, those with most answers."""
         return np.asarray(self._surest[np.isin(self.labels[self._surest], clusters)])
 
+    def _typical(self, clusters: list[int], count: int) -> Ints:
+        """A group's typical members are those of its largest clusters."""
+        return np.concatenate([self._members_of([k])[:count] for k in clusters[:count]])[:count]
+
     def _name(self, item: int) -> str:
-        return shorten(self.names[item], 120) if self.named else f"{self.noun} {item}"
+        return clip(self.names[item], 120) if self.named else f"{self.noun} {item}"
 
     def _member(self, item: int) -> Member:
-        notes = self.notes.aside(item), self.notes.everything(item)
-        return Member(self._name(item), *notes, int(self.labels[item]), self.certainty[item])
+        name, aside = self._name(item), self.notes.aside(item)
+        rest = self.notes.others(item, shown=f"{name} {aside}")
+        return Member(name, aside, rest, int(self.labels[item]), self.certainty[item])
 
     def _group(self, number: int, clusters: list[int]) -> Group:
         members, blocks = self._members_of(clusters), self.fit.blocks()
-        outcomes = np.dstack([blocks.counts, blocks.missing])
+        outcomes = np.dstack([blocks.counts, blocks.missing * (not self.sparse)])
         counts = outcomes.take(clusters, axis=int(self.side == "columns")).sum((0, 1))
-        names = [shorten(self._name(item), 44) for item in members[:3]]
+        names = [clip(self._name(item), 44) for item in self._typical(clusters, 3)]
         rest = [f"{len(members) - 3:,} more"] * (len(members) > 3)
         return Group(
             number,
@@ -141,7 +166,7 @@ class SideView:
             listed(names + rest),
             self.notes.describe(members),
             (counts / max(1, counts.sum())).tolist(),
-            [(m.name, m.write(m.overall(clusters))) for m in self.contrasts.measures],
+            list(dict.fromkeys(m.phrase(m.overall(clusters)) for m in self.contrasts.measures)),
         )
 
     def _profile(self, cluster: int) -> Profile:

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
 from co3.arrays import Floats
-from co3.plot.text import font, literal
+from co3.plot.text import font, literal, width
 
 INK, MUTED, RULE = "#1f2430", "#5b6270", "#c9cdd4"
 BLUE, RUST = "#24508f", "#b5451b"
@@ -21,12 +21,12 @@ MISSING, EXCLUDED = "#ffffff", "#d6d6d6"
 # Lightness falls steadily along each scale, so its order survives any colour blindness and a
 # black-and-white printer. No level is near white or grey, which mean missing and excluded.
 LEVELS = LinearSegmentedColormap.from_list(
-    "co3 levels", ["#f3b53f", "#8fae58", "#2a918e", "#27629b", "#232f6b"]
+    "co3 levels", ["#f6bd4b", "#9dba5f", "#38a08f", "#2a77a6", "#33469a"]
 )
 ABSENCE = LinearSegmentedColormap.from_list("co3 absence", ["#fdf8f3", "#e79a63", RUST, "#54190a"])
 TOGETHER = LinearSegmentedColormap.from_list("co3 together", ["#ffffff", "#7fa8d4", "#172a5a"])
-# Okabe and Ito's palette.
-CATEGORIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#000")
+# Okabe and Ito's palette, with grey for its black.
+CATEGORIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#999")
 
 SMALL, NORMAL = 8.0, 9.0
 
@@ -72,9 +72,7 @@ def legend_below(
     ax: Axes, handles: Sequence[Artist], labels: Sequence[str], *, points: float, **options: Any
 ) -> None:
     """A key that starts so many points below the axes, in as few rows as their width allows."""
-    entry = 0.38 + 0.062 * max(map(len, labels))
-    rows = -(-len(labels) // max(1, int(inches(ax)[0] / entry)))
-    columns = -(-len(labels) // rows)
+    columns = _columns([0.33 + 0.066 * width(label) for label in labels], 1.08 * inches(ax)[0])
     # Matplotlib fills columns first; a scale should read across.
     order = [i for column in range(columns) for i in range(column, len(labels), columns)]
     shift = ScaledTranslation(0, -points / 72, ax.figure.dpi_scale_trans)
@@ -94,3 +92,11 @@ def legend_below(
     )
     for text, i in zip(legend.get_texts(), order, strict=True):
         text.set(text=literal(labels[i]), **font(labels))
+
+
+def _columns(entries: list[float], room: float) -> int:
+    for rows in range(1, len(entries)):
+        columns = -(-len(entries) // rows)
+        if sum(max(entries[column::columns]) for column in range(columns)) <= room:
+            return columns
+    return 1

@@ -1,6 +1,7 @@
 """The data, ordered by cluster."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch, Rectangle
 from numpy.typing import ArrayLike
 
+from co3.arrays import Floats
 from co3.layers import as_layers
 from co3.matrix import OrdinalMatrix
 from co3.plot import canvas, raster
 from co3.plot.ordering import Arrangement, Side, noun, of_side
 from co3.plot.text import EM, label_ticks, shorten, width
-from co3.posterior.blocks import layer_index
+from co3.posterior.blocks import count_blocks, layer_index
 from co3.posterior.fit import Fit
 
 MOST_NAMED_ROWS, MOST_NAMED_COLUMNS = 120, 60
@@ -46,15 +48,21 @@ def heatmap(
     row_names = _names(matrix, "rows", MOST_NAMED_ROWS * names)
     column_names = _names(matrix, "columns", MOST_NAMED_COLUMNS * names)
     ax = canvas.axes(ax, *_size(matrix.shape, row_names, column_names))
-    counts = raster.pixel_counts(matrix, rows.items, columns.items)
+    rows, columns = _stretch(matrix, rows, columns)
+    counts = raster.pixel_counts(matrix, rows, columns)
     if matrix.n_excluded:
         ax.add_patch(Rectangle((0, 0), 1, 1, transform=ax.transAxes, zorder=-1, **_HATCHED))
     show_ordered(ax, raster.paint(counts, len(matrix.levels)), rows, columns)
     _title_axis(ax.yaxis, rows, "rows")
     _title_axis(ax.xaxis, columns, "columns")
-    name_items(ax, "rows", row_names, rows)
-    name_items(ax, "columns", column_names, columns)
-    _key(ax, matrix, pooled=matrix.shape != counts.shape[1:])
+    _name_items(ax, "rows", row_names, rows)
+    _name_items(ax, "columns", column_names, columns)
+    notes = ["Neighbouring cells are averaged; paler is more missing."] * (
+        matrix.shape != counts.shape[1:]
+    )
+    if rows.stretch is not None or columns.stretch is not None:
+        notes.append("Clusters are sized by their answers, not their members.")
+    _key(ax, matrix, "\n".join(notes))
     return ax
 
 
@@ -66,21 +74,49 @@ def pick_layer(data: Any, layer: int | str) -> OrdinalMatrix:
 def show_ordered(ax: Axes, image: Any, rows: Arrangement, columns: Arrangement, **how: Any) -> Any:
     """An image whose axes count items, with a line between clusters."""
     height, length = len(rows.items), len(columns.items)
-    # Smoothing only where a screen has too few pixels, and would otherwise drop cells.
-    how["interpolation"] = "nearest" if max(np.shape(image)) <= 250 else "antialiased"
+    how["interpolation"] = _interpolation(ax, np.shape(image))
     shown = ax.imshow(image, extent=(0, length, height, 0), aspect="auto", **how)
     many = max(len(rows.sizes), len(columns.sizes)) > 20
-    line: dict[str, Any] = {"colors": "#11131a", "linewidths": 0.3 if many else 0.6}
-    if "cmap" in how:
-        line["colors"] = canvas.RULE
-    ax.hlines(rows.edges[1:-1], 0, length, **line)
-    ax.vlines(columns.edges[1:-1], 0, height, **line)
+    line: dict[str, Any] = {
+        "colors": canvas.RULE if "cmap" in how else (0, 0, 0, 0.55 if many else 1),
+        "linewidths": 0.35 if many else 0.75,
+    }
+    ax.hlines(_dividers(rows), 0, length, **line)
+    ax.vlines(_dividers(columns), 0, height, **line)
     ax.spines[:].set(visible=True, color=canvas.MUTED, linewidth=0.6)
     ax.grid(False)
     return shown
 
 
-def name_items(ax: Axes, side: Side, names: Sequence[str], order: Arrangement) -> None:
+def _interpolation(ax: Axes, shape: tuple[int, ...]) -> str:
+    """Sharp cells, unless the screen has so few pixels that some would be dropped."""
+    if canvas.page_width.get():
+        return "none"  # the browser scales it, which keeps the file small
+    crowded = shape[0] > 1.4 * ax.bbox.height or shape[1] > 1.4 * ax.bbox.width
+    return "antialiased" if crowded else "nearest"
+
+
+def _dividers(order: Arrangement) -> Floats:
+    """Edges between clusters, but not so many that the lines hide the cells."""
+    lengths = np.diff(order.edges) / len(order.items)
+    least = 1 / 125 if len(lengths) <= 60 else 1 / 50
+    return order.edges[1:-1][np.maximum(lengths[:-1], lengths[1:]) >= least]
+
+
+def _stretch(matrix: OrdinalMatrix, *sides: Arrangement) -> list[Arrangement]:
+    """In large sparse data, the items that few answered would leave no room for the others."""
+    if matrix.n_missing < 9 * matrix.n_observed:
+        return list(sides)
+    observed = count_blocks(matrix, sides[0].index, sides[1].index).observed
+    return [
+        replace(side, stretch=np.sqrt(1 + observed.sum(1 - axis)))
+        if len(side.items) > raster.MOST_PIXELS[axis] and len(side.sizes) > 1
+        else side
+        for axis, side in enumerate(sides)
+    ]
+
+
+def _name_items(ax: Axes, side: Side, names: Sequence[str], order: Arrangement) -> None:
     """Names opposite the clusters' numbers, if there is room for all."""
     across, down = canvas.inches(ax)
     size = min(canvas.SMALL, 62 * (down if side == "rows" else across) / max(1, len(names)))
@@ -94,9 +130,8 @@ def name_items(ax: Axes, side: Side, names: Sequence[str], order: Arrangement) -
     axis.set_tick_params(length=0, pad=2.5)
     label_ticks(axis, np.arange(len(names)) + 0.5, [names[i] for i in order.items], size=size)
     if side == "columns":
-        axis.get_major_ticks(1)[0].label2.set(
-            rotation=90, rotation_mode="anchor", ha="left", va="center"
-        )
+        for tick in axis.get_major_ticks(len(names)):
+            tick.label2.set(rotation=90, rotation_mode="anchor", ha="left", va="center")
 
 
 def _names(matrix: OrdinalMatrix, side: Side, most: int) -> list[str]:
@@ -130,7 +165,7 @@ def _title_axis(axis: Any, order: Arrangement, side: Side) -> None:
         axis.set_label_text(f"{len(order.items):,} {side}")
 
 
-def _key(ax: Axes, matrix: OrdinalMatrix, pooled: bool) -> None:
+def _key(ax: Axes, matrix: OrdinalMatrix, note: str) -> None:
     count = len(matrix.levels)
     shown = np.unique(np.linspace(0, count - 1, min(count, 11)).round().astype(int))
     handles = [Patch(facecolor=color) for color in canvas.level_hexes(count)]
@@ -139,5 +174,4 @@ def _key(ax: Axes, matrix: OrdinalMatrix, pooled: bool) -> None:
         key.append((Patch(fc=canvas.MISSING, ec=canvas.MUTED, lw=0.6), "missing"))
     if matrix.n_excluded:
         key.append((Patch(**_HATCHED), "excluded"))
-    note = "Neighbouring cells are averaged; paler means more missing" if pooled else None
-    canvas.legend_below(ax, *zip(*key, strict=True), points=32, title=note)
+    canvas.legend_below(ax, *zip(*key, strict=True), points=32, title=note or None)

@@ -17,7 +17,6 @@ from co3.posterior.fit import Fit
 
 MOST_CLUSTERS = 60
 BAR = 0.035  # a node's width, where the whole diagram's is 1
-OTHER = "#9aa0aa"
 
 
 def alluvial(
@@ -49,10 +48,7 @@ def alluvial(
     order = np.argsort(np.arange(len(left)) @ flows / flows.sum(0), kind="stable")
     flows, right = flows[:, order], [right[k] for k in order]
     ax = canvas.axes(ax, 4.9, max(2.8, 1.7 + 0.15 * len(right)))
-    colors = list(canvas.CATEGORIES[: len(left)])
-    if len(left) == len(canvas.CATEGORIES):
-        colors[-1] = OTHER
-    _draw(ax, flows, left, right, colors)
+    _draw(ax, flows, left, right, _colors(left))
     heading = shorten(by, 24) if isinstance(by, str) else ""
     above: dict[str, Any] = {"fontsize": canvas.NORMAL, "color": canvas.MUTED, "va": "bottom"}
     ax.text(0, -0.02, literal(heading), **above, **font([heading]))
@@ -82,6 +78,14 @@ def _largest(values: Any, count: int, what: str, most: int) -> tuple[list[str], 
     return names, np.minimum(np.argsort(order)[index], most - 1)
 
 
+def _colors(groups: list[str]) -> list[str]:
+    """The two largest take theirs by name, so that a change of majority does not swap them."""
+    colors = list(canvas.CATEGORIES[: len(groups)])
+    if groups[:2] != sorted(groups[:2]):
+        colors[:2] = colors[1::-1]
+    return colors
+
+
 def _draw(
     ax: Axes, flows: Floats, left: list[str], right: list[str], colors: Sequence[str]
 ) -> None:
@@ -103,7 +107,7 @@ def _draw(
         (ax.secondary_yaxis("right").yaxis, ends, right, 0),
     ):
         sizes = flows.sum(along)
-        texts = [f"{name}  ({size:,.0f})" for name, size in zip(names, sizes, strict=True)]
+        texts = [f"{name} ({size:,.0f})" for name, size in zip(names, sizes, strict=True)]
         label_ticks(axis, tops + heights.sum(along) / 2, texts, size=canvas.SMALL, importance=sizes)
         axis.set_tick_params(length=0)
         axis.axes.spines[:].set_visible(False)

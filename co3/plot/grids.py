@@ -7,18 +7,20 @@ from typing import Any, Literal
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colorbar import Colorbar
+from matplotlib.colors import Colormap
 from matplotlib.image import AxesImage
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from co3.arrays import Floats, Ints
 from co3.matrix import OrdinalMatrix
 from co3.plot import canvas
 from co3.plot.cells import pick_layer, show_ordered
 from co3.plot.ordering import Arrangement, Side, noun, of_side
-from co3.plot.text import label_ticks, shorten
+from co3.plot.text import font, label_ticks, literal, shorten
 from co3.posterior.fit import Fit
 
 MOST_COMPARED, MOST_DRAWS = 400, 400
+_CRISP: dict[str, Any] = {"aspect": "auto", "interpolation": "nearest"}
 
 
 def blocks(
@@ -46,10 +48,14 @@ def blocks(
     ax.grid(False)
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0)
-    if value == "mean_level":
-        _mean_levels(ax, values, matrix)
+    if value == "missing_rate":
+        _shares(ax, values, "Missing", canvas.ABSENCE, max(0.05, np.nan_to_num(values).max()))
+    elif len(matrix.levels) == 2:
+        low, high = matrix.level_values
+        label = f"Share of “{shorten(matrix.levels[1], 16)}”"
+        _shares(ax, (values - low) / (high - low) + 0.0, label, canvas.LEVELS, 1)
     else:
-        _missing_rates(ax, values)
+        _mean_levels(ax, values, matrix)
     for axis, order, side, count in (
         (ax.yaxis, down, "Row", rows),
         (ax.xaxis, across, "Column", columns),
@@ -66,13 +72,13 @@ def blocks(
 def similarity(fit: Fit, side: Side = "rows", *, ax: Axes | None = None) -> Axes:
     """The chance that two items share a cluster. Of more than 400, an even selection is shown."""
     order = Arrangement.of_fit(fit, side)
-    count = len(order.items)
+    items, count = np.lexsort([-of_side(fit, side, "certainty"), order.index]), len(order.items)
     if count <= MOST_COMPARED:
-        together = of_side(fit, side, "similarity")[np.ix_(order.items, order.items)]
+        together = of_side(fit, side, "similarity")[np.ix_(items, items)]
         note = ""
     else:
         middles = (2 * np.arange(MOST_COMPARED) + 1) * count // (2 * MOST_COMPARED)
-        together = _together(of_side(fit, side, "draws"), order.items[middles])
+        together = _together(of_side(fit, side, "draws"), items[middles])
         note = f" ({MOST_COMPARED} of {count:,} {side} shown)"
     ax = canvas.axes(ax, 4.9, 4.1)
     image = show_ordered(ax, together, order, order, cmap=canvas.TOGETHER, vmin=0, vmax=1)
@@ -107,17 +113,15 @@ def _mean_levels(ax: Axes, values: Floats, matrix: OrdinalMatrix) -> None:
     image = ax.imshow(values, cmap=colors, vmin=low, vmax=high, **_CRISP)
     bar = _colorbar(ax, image, "Mean level")
     label_ticks(bar.ax.yaxis, scale, [shorten(v, 18) for v in matrix.levels], size=canvas.SMALL)
-    _annotate(ax, image, "{:.2f}" if high - low <= 1 else "{:.1f}")
+    _annotate(ax, image, "{:z.1f}" if high - low < 50 else "{:z.0f}")
 
 
-def _missing_rates(ax: Axes, values: Floats) -> None:
-    most = max(0.05, np.nan_to_num(values).max())
-    image = ax.imshow(values, cmap=canvas.ABSENCE, vmin=0, vmax=most, **_CRISP)
-    _colorbar(ax, image, "Missing").ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+def _shares(ax: Axes, values: Floats, label: str, colors: Colormap, most: float) -> None:
+    image = ax.imshow(values, cmap=colors, vmin=0, vmax=most, **_CRISP)
+    bar = _colorbar(ax, image, label)
+    bar.ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    bar.ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     _annotate(ax, image, "{:.0%}")
-
-
-_CRISP: dict[str, Any] = {"aspect": "auto", "interpolation": "nearest"}
 
 
 def _annotate(ax: Axes, image: AxesImage, form: str) -> None:
@@ -142,7 +146,7 @@ def _annotate(ax: Axes, image: AxesImage, form: str) -> None:
 
 def _colorbar(ax: Axes, image: AxesImage, label: str) -> Colorbar:
     bar = ax.figure.colorbar(image, ax=ax, pad=0.025, aspect=max(8, canvas.inches(ax)[1] / 0.12))
-    bar.set_label(label, fontsize=canvas.NORMAL)
+    bar.set_label(literal(label), fontsize=canvas.NORMAL, **font([label]))
     bar.ax.tick_params(labelsize=canvas.SMALL, length=2, color=canvas.RULE)
     bar.ax.spines[:].set_visible(False)
     return bar

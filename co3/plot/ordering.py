@@ -10,7 +10,7 @@ from matplotlib.axis import Axis, XAxis
 from numpy.typing import ArrayLike
 from scipy.cluster.hierarchy import leaves_list
 
-from co3.arrays import Ints
+from co3.arrays import Floats, Ints
 from co3.errors import DataError
 from co3.plot.canvas import SMALL
 from co3.plot.text import label_ticks, shorten
@@ -20,7 +20,7 @@ Side: TypeAlias = Literal["rows", "columns"]
 
 
 def noun(side: str) -> str:
-    """ "row" or "column", as in the names of a fit's attributes."""
+    """The side in the singular, as in the names of a fit's attributes."""
     if side not in ("rows", "columns"):
         raise ValueError(f"side must be 'rows' or 'columns', not {side!r}.")
     return side[:-1]
@@ -38,6 +38,7 @@ class Arrangement:
     clusters: Ints  # their numbers
     sizes: Ints
     items: Ints  # positions in the matrix, cluster by cluster
+    stretch: Floats | None = None  # each cluster's length, if not its size
 
     @classmethod
     def of_fit(cls, fit: Fit, side: Side) -> Arrangement:
@@ -53,14 +54,28 @@ class Arrangement:
         return cls(names, np.arange(len(names)), sizes, np.argsort(index, kind="stable"))
 
     @property
-    def edges(self) -> Ints:
-        return np.concatenate([[0], np.cumsum(self.sizes)])
+    def edges(self) -> Floats:
+        """Where the clusters begin and end, on an axis as long as there are items."""
+        lengths = self.sizes if self.stretch is None else self.stretch
+        return np.concatenate([[0], np.cumsum(lengths) * len(self.items) / lengths.sum()])
+
+    @property
+    def index(self) -> Ints:
+        """For each item of the matrix, its cluster's place in the order."""
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)[np.argsort(self.items)]
+
+    def pixels(self, most: int) -> tuple[Ints, Ints]:
+        """Each item's bin, and the bin that each of at most so many pixels shows."""
+        count, ranks = min(len(self.items), most), np.argsort(self.items)
+        starts = np.interp(ranks, np.r_[0, np.cumsum(self.sizes)], self.edges)
+        firsts, bins = np.unique((starts * count / len(ranks) + 1e-6) // 1, return_inverse=True)
+        return bins, firsts.searchsorted(np.arange(count), side="right") - 1
 
     def label(self, axis: Axis, positions: ArrayLike | None = None) -> None:
         """Name each cluster that has room, by default at the middle of its items."""
         label_ticks(
             axis,
-            self.edges[:-1] + self.sizes / 2 if positions is None else positions,
+            (self.edges[:-1] + self.edges[1:]) / 2 if positions is None else positions,
             [shorten(name, 14) for name in self.names],
             size=SMALL if len(self.names) <= 24 else SMALL - 1,
             importance=self.sizes,

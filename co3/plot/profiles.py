@@ -11,13 +11,14 @@ from matplotlib.lines import Line2D
 from co3.arrays import Floats
 from co3.plot import canvas
 from co3.plot.cells import pick_layer
+from co3.plot.ordering import Arrangement
 from co3.plot.text import font, literal, shorten
 from co3.posterior.fit import Fit
 
 MOST = 12
 PITCH = 3.2, 3.35  # between neighbouring charts of radius 1
 _ANSWERS: dict[str, Any] = {"color": canvas.BLUE, "lw": 1.3, "marker": "o", "ms": 2.2}
-_ABSENCE: dict[str, Any] = {"color": canvas.RUST, "lw": 1.1, "ls": (0, (3, 1.2))}
+_ABSENCE: dict[str, Any] = {"color": canvas.RUST, "lw": 1.1, "ls": "--", "marker": "s", "ms": 1.5}
 
 
 def radar(
@@ -34,32 +35,39 @@ def radar(
     Parameters
     ----------
     row_clusters, column_clusters : sequences of cluster numbers, optional
-        The charts and their spokes. By default the 12 largest of each.
+        The charts and their spokes. By default the 12 largest row clusters, and the 12 column
+        clusters with most answers.
     names : mapping, optional
         Words for column clusters, such as a genre, listed under the charts.
     """
-    charts = _chosen(row_clusters, fit.n_row_clusters, "row")
-    spokes = _chosen(column_clusters, fit.n_column_clusters, "column")
     matrix, blocks = pick_layer(fit, layer), fit.blocks(layer)
+    busiest = np.argsort(-blocks.observed.sum(0), kind="stable")[:MOST]
+    # Alike spokes side by side make a shape, not a star.
+    usual = [k for k in Arrangement.of_fit(fit, "columns").clusters if k in busiest]
+    spokes = _chosen(column_clusters, usual, fit.n_column_clusters, "column")
+    charts = _chosen(row_clusters, range(fit.n_row_clusters)[:MOST], fit.n_row_clusters, "row")
     low, high = matrix.level_values[[0, -1]]
     answers = (blocks.mean_level - low) / (high - low) if high != low else blocks.mean_level * 0 + 1
     room = canvas.page_width.get() or 7.2 if ax is None else canvas.inches(ax)[0]
     across = min(len(charts), int(np.clip(room / 1.4, 1, 4 if len(charts) <= 16 else 6)))
     down = -(-len(charts) // across)
-    key = [f"{k}: {shorten(names[k], 34)}" for k in spokes if names and k in names]
+    key = [f"{k}: {shorten(names[k], 34)}" for k in sorted(spokes) if names and k in names]
     chart = min(1.75, room / across)
-    ax = canvas.axes(ax, max(4.2, chart * across), 1.05 * chart * down + 0.75 + 0.17 * len(key))
+    ax = canvas.axes(ax, max(4.2, chart * across), 1.02 * chart * down + 0.6 + 0.14 * len(key))
     sizes = np.bincount(fit.row_labels)
     for place, k in enumerate(charts):
         centre = np.multiply((place % across, -(place // across)), PITCH)
         absence = blocks.missing_rate[k, spokes] if matrix.n_missing else None
         _chart(ax, centre, spokes, answers[k, spokes], absence)
-        heading = f"Cluster {k}  ({sizes[k]:,})"
+        heading = f"Cluster {k} ({sizes[k]:,})"
         ax.text(centre[0], centre[1] + 1.45, heading, ha="center", size=canvas.SMALL, weight="bold")
     ax.set(xlim=(-1.6, PITCH[0] * across - 1.6), ylim=(1.85 - PITCH[1] * down, 1.8), aspect="equal")
     ax.set_axis_off()
     ends = [shorten(matrix.levels[i], 18) for i in (0, -1)]
-    lines = [f"mean level, {ends[0]} (centre) to {ends[1]} (rim)", "missing, 0 to 100%"]
+    lines = [
+        f"mean level, {ends[0]} (centre) to {ends[1]} (rim)",
+        "missing, 0% (centre) to 100% (rim)",
+    ]
     handles = [Line2D([], [], **_ANSWERS), Line2D([], [], **_ABSENCE)]
     count = 2 if matrix.n_missing else 1
     title = "\n".join([_scope(fit, len(charts), len(spokes)), *key])
@@ -69,8 +77,10 @@ def radar(
     return ax
 
 
-def _chosen(clusters: Sequence[int] | None, count: int, side: str) -> list[int]:
-    chosen = list(range(min(count, MOST)) if clusters is None else clusters)
+def _chosen(
+    clusters: Sequence[int] | None, usual: Sequence[int], count: int, side: str
+) -> list[int]:
+    chosen = list(usual if clusters is None else clusters)
     if not chosen or not set(chosen) <= set(range(count)):
         raise ValueError(f"{side}_clusters must list numbers from 0 to {count - 1}, not {chosen}.")
     return [int(k) for k in chosen]
@@ -92,18 +102,15 @@ def _chart(
     step = -(-len(spokes) // 16)
     for number, (x, y) in zip(spokes[::step], centre + 1.19 * tips[::step], strict=True):
         ax.text(x, y, str(number), size=6.5, color=canvas.MUTED, ha="center", va="center_baseline")
-    for values, look in ((answers, _ANSWERS), (absence, _ABSENCE)):
-        if values is None:
-            continue
-        corners = centre + tips * values[:, None]
-        ax.plot(*np.vstack([corners, corners[:1]]).T, **look, **_few(len(spokes), look))
-        if look is _ANSWERS:
-            ax.fill(*corners[np.isfinite(values)].T, color=canvas.BLUE, alpha=0.14, lw=0)
+    ax.fill(*_outline(centre, tips, np.nan_to_num(answers)), color=canvas.BLUE, alpha=0.14, lw=0)
+    ax.plot(*_outline(centre, tips, answers), **_ANSWERS)
+    if absence is not None:
+        ax.plot(*_outline(centre, tips, absence), **_ABSENCE)
 
 
-def _few(spokes: int, look: dict[str, Any]) -> dict[str, Any]:
-    """One or two spokes make no polygon, so the points need marks."""
-    return {"marker": "x", "ms": 4} if spokes < 3 and "marker" not in look else {}
+def _outline(centre: Floats, tips: Floats, values: Floats) -> Floats:
+    corners = centre + tips * values[:, None]
+    return np.vstack([corners, corners[:1]]).T
 
 
 def _directions(count: int) -> Floats:

@@ -2,31 +2,28 @@
 
 import numpy as np
 
-from co3.arrays import Floats, Ints, row_chunks
+from co3.arrays import Floats
 from co3.matrix import OrdinalMatrix
 from co3.plot.canvas import LEVELS
+from co3.plot.ordering import Arrangement
+from co3.posterior.blocks import stored_cells
 
 MOST_PIXELS = 480, 720
 
 
-def pixel_counts(matrix: OrdinalMatrix, rows: Ints, columns: Ints) -> Floats:
+def pixel_counts(matrix: OrdinalMatrix, rows: Arrangement, columns: Arrangement) -> Floats:
     """For each pixel: its cells, those observed, those excluded, and the sum of level codes."""
-    shape = min(len(rows), MOST_PIXELS[0]), min(len(columns), MOST_PIXELS[1])
-    row_pixel = np.argsort(rows) * shape[0] // len(rows)
-    column_pixel = np.argsort(columns) * shape[1] // len(columns)
-    codes, size = matrix.codes, shape[0] * shape[1]
-    counts = np.zeros((4, size))
-    counts[0] = np.outer(np.bincount(row_pixel), np.bincount(column_pixel)).ravel()
-    for part in row_chunks(codes.indptr, size=1 << 21):
-        starts = codes.indptr[part.start : part.stop + 1]
-        stored = slice(starts[0], starts[-1])
-        pixel = np.repeat(row_pixel[part] * shape[1], np.diff(starts))
-        pixel += column_pixel[codes.indices[stored]]
-        observed = codes.data[stored] <= len(matrix.levels)
-        counts[1] += np.bincount(pixel[observed], minlength=size)
-        counts[2] += np.bincount(pixel[~observed], minlength=size)
-        counts[3] += np.bincount(pixel[observed], codes.data[stored][observed], minlength=size)
-    return counts.reshape(4, *shape)
+    (row_bins, down), (column_bins, across) = map(Arrangement.pixels, (rows, columns), MOST_PIXELS)
+    cells = np.outer(np.bincount(row_bins), np.bincount(column_bins))
+    counts = np.zeros((4, cells.size))
+    counts[0] = cells.ravel()
+    for row, column, codes in stored_cells(matrix.codes, size=1 << 21):
+        bins = row_bins[row] * cells.shape[1] + column_bins[column]
+        observed = codes <= len(matrix.levels)
+        counts[1] += np.bincount(bins[observed], minlength=cells.size)
+        counts[2] += np.bincount(bins[~observed], minlength=cells.size)
+        counts[3] += np.bincount(bins[observed], codes[observed], minlength=cells.size)
+    return counts.reshape(4, *cells.shape)[:, down[:, None], across]
 
 
 def paint(counts: Floats, levels: int) -> Floats:

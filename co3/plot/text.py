@@ -80,20 +80,19 @@ class Uncrowded(Locator):
 
     def __init__(self, positions: ArrayLike, points: float) -> None:
         self.positions, self.points = np.asarray(positions, dtype=float), points
-        self.scale, self.chosen = 0.0, [0.0]
 
     def __call__(self) -> Sequence[float]:
         assert isinstance(self.axis, Axis)
-        box = self.axis.axes.bbox
+        box, scale = self.axis.axes.bbox, self.axis.get_transform().transform
         pixels = box.width if self.axis is self.axis.axes.xaxis else box.height
-        scale = pixels * 72 / self.axis.figure.dpi / np.ptp(self.axis.get_view_interval())
-        if scale != self.scale:
-            self.scale, self.chosen = scale, []
-            for position in self.positions.tolist():
-                if all(abs(position - other) * scale >= self.points for other in self.chosen):
-                    self.chosen.append(position)
-            self.chosen.sort()
-        return self.chosen
+        length = pixels * 72 / self.axis.figure.dpi
+        places = scale(self.positions) * length / np.ptp(scale(self.axis.get_view_interval()))
+        free = np.ones(len(places), dtype=bool)
+        if len(places) > 1 and np.diff(np.sort(places)).min() < self.points:
+            for i, place in enumerate(places):
+                if free[i]:
+                    free[i + 1 :] &= np.abs(places[i + 1 :] - place) >= self.points
+        return sorted(self.positions[free].tolist())
 
 
 def label_ticks(
@@ -117,6 +116,6 @@ def label_ticks(
     axis.set_major_locator(Uncrowded(places[order], room))
     axis.set_major_formatter(FuncFormatter(lambda position, _: texts.get(position, "")))
     axis.set_tick_params(labelsize=size, labelfontfamily=font(labels)["fontfamily"])
-    for tick in axis.get_major_ticks(1):  # later ticks copy the first
+    for tick in axis.majorTicks:  # ticks made later copy the first
         tick.label1.set_usetex(False)
         tick.label2.set_usetex(False)

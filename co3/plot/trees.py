@@ -26,7 +26,7 @@ def merge_tree(
     """
     order = Arrangement.of_fit(fit, side)
     count = len(order.names)
-    ax = canvas.axes(ax, 4.9, float(np.clip(0.8 + 0.16 * count, 1.9, 11)))
+    ax = canvas.axes(ax, 4.9, float(np.clip(0.9 + 0.145 * count, 1.9, 20)))
     nodes = [(0.0, float(place)) for place in np.argsort(order.clusters)]
     forks = []
     for first, second, height, _ in fit.merge_tree(side) if count > 1 else ():
@@ -36,9 +36,10 @@ def merge_tree(
     ax.add_collection(LineCollection(forks, colors=canvas.BLUE, linewidths=1.1))
     _loss_axis(ax, [x for x, _ in nodes[count:] if x > 0])
     ax.set_ylim(count - 0.4, -0.6)
+    words = {k: f": {shorten(text, 30)}" for k, text in (names or {}).items()}
     labels = [
-        f"{shorten((names or {}).get(int(k), ''), 26)}  {k}  ({size:,})".strip()
-        for k, size in zip(order.clusters, order.sizes, strict=True)
+        f"{k}{words.get(k, '')} ({size:,})"
+        for k, size in zip(order.clusters.tolist(), order.sizes, strict=True)
     ]
     label_ticks(ax.yaxis, np.arange(count), labels, size=canvas.SMALL, importance=order.sizes)
     ax.tick_params(axis="y", length=0)
@@ -52,9 +53,9 @@ def _loss_axis(ax: Axes, losses: list[float]) -> None:
     least = 10 ** np.floor(np.log10(max(1.0, min(losses, default=1.0))))
     ax.set_xscale("symlog", linthresh=least, linscale=0.3)
     most = 1.3 * max([least, *losses])
-    ax.set_xlim(0, most)
+    ax.set_xlim(-0.03 * least, most)
     powers = 10 ** np.arange(np.log10(least), np.log10(most))
     form = StrMethodFormatter("{x:,.0f}")
     label_ticks(ax.xaxis, powers, list(map(form, powers)), size=canvas.SMALL, side_by_side=True)
     ax.xaxis.set_minor_locator(NullLocator())
-    ax.set_xlabel("Log-likelihood lost by merging", fontsize=canvas.NORMAL)
+    ax.set_xlabel("Log-likelihood lost so far", fontsize=canvas.NORMAL)

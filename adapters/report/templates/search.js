@@ -17,6 +17,16 @@ const clusters = Array.from(document.querySelectorAll("details.cluster"), (card)
 });
 let searching = false;
 
+for (const section of document.querySelectorAll("#clusters section")) {
+  const cards = section.querySelectorAll(".cluster");
+  if (cards.length <= 20) continue;
+  const unfold = Object.assign(document.createElement("button"), { className: "unfold" });
+  unfold.textContent = `Show all ${cards.length} clusters`;
+  unfold.addEventListener("click", () => section.classList.remove("folded"));
+  cards[cards.length - 1].after(unfold);
+  section.classList.add("folded");
+}
+
 function show({ items, matches, more }, limit) {
   const visible = new Set(matches.length <= 1.5 * limit ? matches : matches.slice(0, limit));
   for (const item of items) item.hidden = !visible.has(item);
@@ -27,7 +37,10 @@ function show({ items, matches, more }, limit) {
 function filter(cluster, words) {
   const { card, items } = cluster;
   // The certainty beside a name is left out, or "80" would find it as well as a year.
-  cluster.texts ??= items.map((item) => plain(`${item.firstChild.textContent} ${item.title}`));
+  cluster.texts ??= items.map((item) => {
+    const shown = Array.from(item.querySelectorAll("b, small"), (part) => part.textContent);
+    return plain([...shown, item.title].join(" "));
+  });
   cluster.matches = items.filter((_, i) => words.every((word) => cluster.texts[i].includes(word)));
   if (!searching) cluster.wasOpen = card.open;
   card.hidden = !cluster.matches.length;
@@ -60,6 +73,7 @@ function reveal(hash) {
     input.value = "";
     search();
   }
+  card.parentElement.classList.remove("folded");
   card.open = true;
 }
 
