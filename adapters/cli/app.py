@@ -1,0 +1,54 @@
+"""The program `co3`: its commands, and how it ends."""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from co3.version import __version__
+
+from . import fitting, sources, terminal
+from .groups import with_groups
+
+app = typer.Typer(
+    help="Cluster the rows and columns of votes, ratings or survey answers. Start with: co3 demo",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (
+    fitting.demo,
+    fitting.fit,
+    sources.inspect,
+    sources.voteview,
+    sources.movielens,
+    fitting.compare,
+    fitting.report,
+    fitting.resume,
+):
+    app.command()(terminal.plain_failures(with_groups(_command)))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        terminal.result(f"co3 {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command line, and exit with its status."""
+    terminal.tolerate_any_text()
+    # Given explicitly, the arguments are safe from Typer's expansion of "q*" on Windows.
+    app(args=list(sys.argv[1:] if arguments is None else arguments), prog_name="co3")
