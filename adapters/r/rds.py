@@ -1,0 +1,131 @@
+"""A fit as an .rds file, written without R."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from co3.arrays import Ints
+from co3.files import PathLike, atomic_path
+from co3.posterior.tables import GROUPINGS
+
+if TYPE_CHECKING:
+    from co3.posterior.fit import Fit
+
+
+@dataclass(frozen=True)
+class _Attributed:
+    """A flat vector or a list with R attributes, which rdata cannot attach by itself."""
+
+    value: Any
+    attributes: dict[str, Any]
+
+
+def write_rds(fit: Fit, path: PathLike, *, overwrite: bool = False) -> None:
+    """Write a list for R's ``readRDS``, with clusters numbered from 1.
+
+    ``row_draws`` and ``column_draws`` have one row for each draw, as mcclust takes them, and
+    ``traces`` is a coda ``mcmc.list``. docs/r.md lists every element.
+    """
+    import rdata
+
+    with atomic_path(path, overwrite=overwrite) as partial:
+        rdata.write_rds(partial, _contents(fit), constructor_dict={_Attributed: _construct})
+
+
+def _contents(fit: Fit) -> dict[str, Any]:
+    data, (chains, length) = fit.data, fit.row_draws.shape[:2]
+    return {
+        "rows": _members(fit.row_table()),
+        "columns": _members(fit.column_table()),
+        "row_labels": _Attributed(_from_one(fit.row_labels), {"names": _vector(data.row_names)}),
+        "column_labels": _Attributed(
+            _from_one(fit.column_labels), {"names": _vector(data.column_names)}
+        ),
+        "row_draws": _draws(fit.row_draws, data.row_names),
+        "column_draws": _draws(fit.column_draws, data.column_names),
+        "chain": _from_one(np.arange(chains).repeat(length)),
+        "traces": _Attributed([_mcmc(fit, c) for c in range(chains)], {"class": "mcmc.list"}),
+        "blocks": {name: _blocks(fit, name) for name in fit.layers},
+        "converged": bool(fit.diagnostics.converged),
+        "verdict": fit.diagnostics.verdict,
+        # As text, since a seed may be longer than any of R's numbers.
+        "seed": str(fit.run.seed),
+        "version": fit.run.version,
+    }
+
+
+def _from_one(labels: Any) -> Ints:
+    return np.asarray(labels, dtype=np.int32) + 1
+
+
+def _members(table: Any) -> _Attributed:
+    columns = {name: _vector(table[name].tolist()) for name in table.columns}
+    for name in columns.keys() & {"cluster", *(f"group_of_{count}" for count in GROUPINGS)}:
+        columns[name] = _from_one(table[name])
+    attributes = {
+        "names": _vector(list(columns)),
+        "class": "data.frame",
+        "row.names": _from_one(np.arange(len(table))),
+    }
+    return _Attributed(list(columns.values()), attributes)
+
+
+def _vector(values: Sequence[Any]) -> Any:
+    """Logical, numeric or character, whichever holds all the values; gaps become NA."""
+    import pandas as pd
+    from rdata.missing import R_FLOAT_NA
+
+    gaps = [bool(pd.isna(value)) for value in values]
+    pairs = list(zip(values, gaps, strict=True))
+    kinds = {type(value) for value, gap in pairs if not gap}
+    if kinds <= {bool}:
+        return np.ma.array([not gap and value for value, gap in pairs], dtype=bool, mask=gaps)
+    # Doubles hold whole numbers exactly only this far; longer ones are identifiers.
+    if kinds <= {int, float} and all(type(v) is not int or abs(v) <= 2**53 for v in values):
+        return np.array([R_FLOAT_NA if gap else value for value, gap in pairs], dtype=float)
+    # R's strings end at a NUL.
+    words = [None if gap else str(value).replace("\0", "\ufffd") for value, gap in pairs]
+    return np.array(words, dtype=object)
+
+
+def _array(values: Any, names: list[Any], **attributes: Any) -> _Attributed:
+    shape = np.array(values.shape, dtype=np.int32)
+    return _Attributed(values.ravel(order="F"), {"dim": shape, "dimnames": names, **attributes})
+
+
+def _draws(draws: Ints, names: Sequence[str]) -> _Attributed:
+    return _array(_from_one(draws.reshape(-1, len(names))), [None, _vector(names)])
+
+
+def _mcmc(fit: Fit, chain: int) -> _Attributed:
+    values = np.column_stack([trace[chain] for trace in fit.traces.values()]).astype(float)
+    burn_in, thin = fit.run.burn_in, fit.run.thin
+    sweeps = np.array([burn_in + thin, burn_in + thin * len(values), thin], dtype=float)
+    return _array(values, [None, _vector(list(fit.traces))], mcpar=sweeps, **{"class": "mcmc"})
+
+
+def _blocks(fit: Fit, layer: str) -> dict[str, Any]:
+    blocks, levels = fit.blocks(layer), [str(level) for level in fit.layers[layer].levels]
+    return {
+        "counts": _array(blocks.counts.astype(float), [None, None, _vector(levels)]),
+        "missing": blocks.missing.astype(float),
+        "excluded": blocks.excluded.astype(float),
+        "mean_level": blocks.mean_level,
+        "missing_rate": blocks.missing_rate,
+    }
+
+
+def _construct(data: _Attributed, converter: Any) -> Any:
+    from rdata.conversion.to_r import build_r_object
+
+    plain = converter.convert_to_r_object(data.value)
+    return build_r_object(
+        plain.info.type,
+        value=plain.value,
+        is_object="class" in data.attributes,
+        attributes=converter.convert_to_r_attributes(data.attributes),
+    )

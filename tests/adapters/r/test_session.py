@@ -1,0 +1,70 @@
+import os
+import subprocess
+import sys
+
+import pytest
+from co3.adapters.r import RUnavailableError, session
+from r_cases import embedded_r
+
+ASK = """
+from co3.adapters.r import RUnavailableError, session
+for attempt in range(2):
+    try:
+        session.robjects()
+    except RUnavailableError as error:
+        print(error)
+"""
+
+
+def complaint(prelude="", **variables):
+    """What a new Python says on trying to start R; a second try must say the same."""
+    environment = {name: value for name, value in os.environ.items() if name != "R_HOME"}
+    printed = subprocess.check_output(
+        [sys.executable, "-c", prelude + ASK], env=environment | variables, text=True
+    )
+    first, second = printed.splitlines()
+    assert first == second
+    return first
+
+
+@pytest.fixture
+def home(tmp_path):
+    (tmp_path / "library" / "base").mkdir(parents=True)
+    return str(tmp_path)
+
+
+def test_absent_r_is_named(tmp_path):
+    assert complaint(PATH=str(tmp_path)).startswith("R was not found. Install R")
+
+
+def test_a_wrong_r_home_is_named(tmp_path):
+    assert f"R_HOME is {tmp_path}, where there is no R" in complaint(R_HOME=str(tmp_path))
+
+
+def test_absent_rpy2_is_named(home):
+    message = complaint("import sys; sys.modules['rpy2'] = None", R_HOME=home)
+    assert "rpy2 is not" in message
+    assert "pip install" in message
+
+
+def test_an_rpy2_that_fails_on_import_gives_its_cause_and_a_version_that_works(home, tmp_path):
+    (tmp_path / "rpy2").mkdir()
+    (tmp_path / "rpy2" / "__init__.py").write_text("raise RuntimeError('undefined symbol')")
+    message = complaint(R_HOME=home, PYTHONPATH=str(tmp_path))
+    assert "RuntimeError: undefined symbol" in message
+    assert "rpy2==3.6.6" in message
+
+
+def test_a_package_that_does_not_load_is_told_from_an_absent_one(tmp_path):
+    r = embedded_r().r
+    with pytest.raises(RUnavailableError, match=r"halfway is not installed\. Mend it\."):
+        session.require_package("halfway", "Mend it.")
+    (tmp_path / "halfway").mkdir()
+    (tmp_path / "halfway" / "DESCRIPTION").write_text("Package: halfway\nVersion: 1.0\n")
+    libraries = r[".libPaths"]()
+    r[".libPaths"](str(tmp_path))
+    try:
+        with pytest.raises(RUnavailableError, match="halfway is installed but does not load"):
+            session.require_package("halfway", "Mend it.")
+    finally:
+        r[".libPaths"](libraries)
