@@ -1,0 +1,1 @@
+"""What the vignettes share: their settings, their output, and the simulation study."""

@@ -1,0 +1,130 @@
+"""The simulation study: each method on each data set of each design, in parallel and resumable.
+
+Every result is one small file in the cache folder, so a stopped study goes on where it was.
+"""
+
+import json
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import joblib
+import numpy as np
+import pandas as pd
+from co3.adapters import biclustermd
+from threadpoolctl import threadpool_limits
+
+import co3
+from co3 import metrics, simulate
+from co3.files import atomic_path
+
+from .settings import Settings
+
+# A design's position seeds its data sets, so new ones go at the end.
+DESIGNS: dict[str, Callable[..., simulate.Simulated]] = {
+    "Ratings, 50 x 50": partial(simulate.ratings, 50),
+    "Ratings, 100 x 100": partial(simulate.ratings, 100),
+    "Ratings, 200 x 200": partial(simulate.ratings, 200),
+    "Votes, 5% informative": partial(simulate.votes, censored=0.05),
+    "Votes, 15% informative": partial(simulate.votes, censored=0.15),
+    "Votes, 5% at random": partial(simulate.votes, censored=0.05, informative=False),
+    "Votes, 15% at random": partial(simulate.votes, censored=0.15, informative=False),
+    "Absence only": simulate.absence_only,
+}
+METHODS = {
+    "default": "co3, defaults",
+    "paper": "Algorithm 1",
+    "one-start": "biclustermd, 1 start",
+    "ten-starts": "biclustermd, 10 starts",
+}
+R_STARTS = {"one-start": 1, "ten-starts": 10}
+
+
+class Task(NamedTuple):
+    design: str
+    data_set: int
+    method: str
+
+
+def data_set(design: str, number: int) -> simulate.Simulated:
+    return DESIGNS[design](seed=(list(DESIGNS).index(design), number))
+
+
+def measure(task: Task, quick: bool) -> dict[str, Any]:
+    """Fit one data set, and score the estimate against the truth."""
+    truth = data_set(task.design, task.data_set)
+    if task.method in R_STARTS:
+        biclustermd.require()  # Starting R is no part of the method's time.
+    start = time.process_time()
+    with threadpool_limits(1), warnings.catch_warnings(action="ignore", category=co3.FitWarning):
+        estimate = _estimate(truth, task, quick)
+        rows, columns = estimate.row_labels, estimate.column_labels
+    return task._asdict() | {
+        "cpu_seconds": time.process_time() - start,
+        "bari": metrics.bari(rows, columns, truth.row_labels, truth.column_labels),
+        "row_ari": metrics.ari(rows, truth.row_labels),
+        "column_ari": metrics.ari(columns, truth.column_labels),
+        "row_clusters": len(np.unique(rows)),
+        "column_clusters": len(np.unique(columns)),
+    }
+
+
+def _estimate(truth: simulate.Simulated, task: Task, quick: bool) -> Any:
+    # With one seed for both, the single start is the first of the ten.
+    seed = task.data_set
+    if task.method in R_STARTS:
+        told = int(truth.row_labels.max()) + 1, int(truth.column_labels.max()) + 1
+        return biclustermd.fit(truth.data, *told, starts=R_STARTS[task.method], seed=seed)
+    model = co3.Model.paper() if task.method == "paper" else co3.Model()
+    settings = Settings(quick=quick, jobs=1)
+    options = settings.algorithm_1() if task.method == "paper" else settings.run()
+    fit = co3.fit(truth.data, model, seed=seed, progress=False, **options)
+    if fit.run.interrupted:  # co3.fit returns on Ctrl-C, but half a run must not be recorded.
+        raise KeyboardInterrupt
+    return fit
+
+
+@dataclass(frozen=True)
+class Study:
+    """The first ``data_sets`` data sets of every design, under some of the methods."""
+
+    cache: Path
+    data_sets: int = 100
+    methods: Sequence[str] = tuple(METHODS)
+    quick: bool = False
+
+    def tasks(self) -> list[Task]:
+        """Data set by data set, so that a study stopped early is even across designs."""
+        return [
+            Task(design, number, method)
+            for number in range(self.data_sets)
+            for design in DESIGNS
+            for method in self.methods
+        ]
+
+    def pending(self) -> list[Task]:
+        return [task for task in self.tasks() if not self._path(task).exists()]
+
+    def run(self, jobs: int = -1, verbose: int = 0) -> None:
+        """Compute what is not in the cache. Only this process writes, so workers may be remote."""
+        parallel = joblib.Parallel(jobs, return_as="generator_unordered", verbose=verbose)
+        for result in parallel(
+            joblib.delayed(measure)(task, self.quick) for task in self.pending()
+        ):
+            task = Task(*(result[name] for name in Task._fields))
+            with atomic_path(self._path(task)) as path:
+                path.write_text(json.dumps(result))
+
+    def results(self) -> pd.DataFrame:
+        """One row for each finished task."""
+        paths = (self._path(task) for task in self.tasks())
+        return pd.DataFrame([json.loads(path.read_text()) for path in paths if path.exists()])
+
+    def _path(self, task: Task) -> Path:
+        run = f"study-{co3.__version__}{'-quick' if self.quick else ''}"
+        name = f"{list(DESIGNS).index(task.design)}-{task.data_set}.json"
+        return self.cache / run / task.method / name

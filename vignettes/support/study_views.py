@@ -1,0 +1,94 @@
+"""The simulation study's results as figures, tables and sentences."""
+
+import numpy as np
+import pandas as pd
+from matplotlib import pyplot as plt
+from matplotlib.axes import Axes
+
+from .output import listed
+from .study import DESIGNS, METHODS
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+_COLOURS = dict(zip(METHODS, ("#0072B2", "#56B4E9", "#F0E442", "#E69F00"), strict=True))
+
+
+def by_design(results: pd.DataFrame, value: str, statistic: str) -> pd.DataFrame:
+    """Designs down and methods across, both in the study's order."""
+    wide = results.groupby(["design", "method"])[value].agg(statistic).unstack()
+    designs = [design for design in DESIGNS if design in wide.index]
+    methods = [method for method in METHODS if method in wide.columns]
+    return wide.loc[designs, methods].rename(columns=METHODS).rename_axis("Design")
+
+
+def with_errors(results: pd.DataFrame, value: str, digits: int = 3) -> pd.DataFrame:
+    """Means, with their standard errors in brackets."""
+    means, errors = (
+        by_design(results, value, statistic).map(f"{{:.{digits}f}}".format, na_action="ignore")
+        for statistic in ("mean", "sem")
+    )
+    return means + errors.map(" ({})".format, na_action="ignore").fillna("").astype(str)
+
+
+def box_plots(results: pd.DataFrame) -> list[Axes]:
+    figure, grid = plt.subplots(2, 4, figsize=(11, 6), sharey=True, layout="constrained")
+    boxes = {}
+    for ax, design in zip(grid.flat, DESIGNS, strict=True):
+        for position, (method, name) in enumerate(METHODS.items()):
+            values = results["bari"][(results["design"] == design) & (results["method"] == method)]
+            if len(values):
+                boxes[name] = ax.boxplot(
+                    values,
+                    positions=[position],
+                    widths=0.7,
+                    patch_artist=True,
+                    showmeans=True,
+                    boxprops={"facecolor": _COLOURS[method]},
+                    medianprops={"color": "black"},
+                    meanprops={"marker": "D", "mfc": "white", "mec": "black", "ms": 5},
+                    flierprops={"marker": ".", "mfc": _COLOURS[method], "mew": 0.4, "ms": 7},
+                )["boxes"][0]
+        ax.set(title=design, xticks=[], xlim=(-0.6, len(METHODS) - 0.4))
+        ax.grid(axis="y", color="0.9")
+        ax.spines[["top", "right"]].set_visible(False)
+    figure.supylabel("BARI with the true blocks")
+    figure.legend(boxes.values(), boxes, loc="outside lower center", ncols=4, frameon=False)
+    return list(grid.flat)
+
+
+def paired(results: pd.DataFrame, first: str, second: str) -> pd.DataFrame:
+    """The first method's BARI less the second's, on the data sets that both have done."""
+    bari = results.pivot(index=["design", "data_set"], columns="method", values="bari")
+    bari = bari.reindex(columns=[first, second])
+    differences = (bari[first] - bari[second]).dropna().groupby("design")
+    summary = differences.agg(["size", "mean", "sem"]).rename_axis("Design")
+    summary.columns = pd.Index(["Data sets", "Difference", "Standard error"])
+    return summary.loc[[design for design in DESIGNS if design in summary.index]]
+
+
+def standings(differences: pd.DataFrame, first: str, second: str) -> str:
+    """Who leads where, by more than two standard errors."""
+    clear = np.abs(differences["Difference"]) > 2 * differences["Standard error"]
+    outcomes = {
+        f"**{METHODS[first]}** is clearly ahead in": clear & (differences["Difference"] > 0),
+        f"**{METHODS[second]}** is clearly ahead in": clear & (differences["Difference"] < 0),
+        "The two are within two standard errors of each other in": ~clear,
+    }
+    return " ".join(
+        f"{who} {listed(f'“{design}”' for design in differences.index[where])}."
+        if not where.all()
+        else f"{who} every design."
+        for who, where in outcomes.items()
+        if where.any()
+    )
+
+
+def marginals(results: pd.DataFrame) -> pd.DataFrame:
+    """ARI and number of clusters of each side, by design and method."""
+    columns = {
+        "Row ARI": with_errors(results, "row_ari"),
+        "Row clusters": with_errors(results, "row_clusters", 2),
+        "Column ARI": with_errors(results, "column_ari"),
+        "Column clusters": with_errors(results, "column_clusters", 2),
+    }
+    stacked = pd.concat({title: wide.stack() for title, wide in columns.items()}, axis=1)
+    return stacked.dropna().rename_axis(["Design", "Method"])
