@@ -262,7 +262,7 @@ def _chosen(side: str, chosen: ArrayLike | None, size: int) -> Ints:
     if not np.size(chosen):
         return np.arange(0)
     try:
-        return np.arange(size)[np.atleast_1d(chosen)]
+        return np.asarray(np.arange(size)[np.atleast_1d(chosen)])
     except IndexError:
         raise DataError(
             f"{side}s must be positions from 0 to {size - 1}, or a mask of {size} booleans."

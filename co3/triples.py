@@ -93,11 +93,11 @@ def first_of_each(rows: Ints, columns: Ints) -> Ints:
 
 def copy_codes(codes: Any, levels: int) -> sparse.csr_array:
     """A checked copy of dense or sparse codes."""
-    given = codes if sparse.issparse(codes) else np.asarray(codes)
+    given: Any = codes if sparse.issparse(codes) else np.asarray(codes)
     check_shape(given.shape)
     if sparse.issparse(given) and given.format not in ("csr", "csc"):
         given = given.tocoo()
-    values = given.data if sparse.issparse(given) else given
+    values: Any = given.data if sparse.issparse(given) else given
     whole = values.dtype.kind in "biu" or (values.dtype.kind == "f" and not (values % 1).any())
     if not whole or (values.size and not 0 <= values.min() <= values.max() <= levels + 1):
         raise DataError(f"With {levels} levels, codes are whole numbers from 0 to {levels + 1}.")

@@ -30,7 +30,7 @@ SEPARATORS = {
 }
 _ALIASES = {"tab": "\t", "\\t": "\t", "space": " "}
 _HEAD_LINES, _HEAD_CHARACTERS = 200, 2_000_000
-# From here on, whole numbers and repeated text are worth storing compactly.
+# From here on, whole numbers are worth parsing as such.
 _LARGE_BYTES = 1 << 22
 _BATCH_FIELDS = 1_000_000
 _WHOLE_NUMBER = re.compile(r"(0|-?[1-9]\d{0,17})?", re.A)
@@ -72,8 +72,9 @@ def _records(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     if separator == " ":
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
     elif len(separator) > 1:
-        lines, separator = (line.replace(separator, "\x1f") for line in lines), "\x1f"
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        lines = (line.replace(separator, "\x1f") for line in lines)
+    delimiter = separator if len(separator) == 1 else "\x1f"
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         yield from reader
     except csv.Error:
@@ -141,7 +142,7 @@ def _read_regular(
     attempts: list[list[type[pl.DataType]]] = [[pl.String] * width]
     if path.stat().st_size > _LARGE_BYTES and width < 100:
         whole = [all(_WHOLE_NUMBER.fullmatch(r[at]) for r in sample if r) for at in range(width)]
-        attempts = [[pl.Int64 if w else pl.Categorical for w in whole], [pl.Categorical] * width]
+        attempts.insert(0, [pl.Int64 if is_whole else pl.String for is_whole in whole])
     frame = next(
         (f for t in attempts if (f := _parse(path, separator, start, t)) is not None), None
     )
@@ -163,7 +164,7 @@ def _read_regular(
 def _quoted(series: pl.Series, separator: str) -> int:
     if series.dtype.is_integer():
         return 0
-    return int(series.cast(pl.String).str.count_matches(separator, literal=True).sum())
+    return int(series.str.count_matches(separator, literal=True).sum())
 
 
 def _parse(
@@ -201,6 +202,7 @@ def _read_irregular(sheet: Sheet, path: Path, separator: str, start: int) -> Int
             lines.append(np.array([line for line, _ in batch]))
             fields.append(np.array([len(record) for _, record in batch]))
     sheet.series, sheet.lines = pl.concat(frames).get_columns(), np.concatenate(lines)
+    _refuse_open_quotes(sheet, separator)
     return np.concatenate(fields)
 
 
@@ -211,3 +213,18 @@ def _fitted(record: list[str], width: int, line: int) -> list[str]:
             f"marks around text that holds the separator, or check {flag('separator')}."
         )
     return record[:width] + [""] * (width - len(record))
+
+
+def _refuse_open_quotes(sheet: Sheet, separator: str) -> None:
+    """A stray quotation mark makes one cell of the rest of its line and of the lines below."""
+    width = len(sheet.names)
+    for at, series in enumerate(sheet.series):
+        for row in series.str.contains("\n", literal=True).arg_true():
+            rest, following, *_ = series[row].split("\n")
+            completes_line = rest.count(separator) == width - 1 - at
+            takes_next = following.count(separator) == width - 1 > 0
+            if completes_line and (takes_next or (at < width - 1 and following[:1] in ("", '"'))):
+                raise DataError(
+                    f"A quotation mark in line {sheet.lines[row]} is never closed. "
+                    "Close or remove it."
+                )

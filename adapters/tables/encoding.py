@@ -18,9 +18,12 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
-# In Western languages accented letters come singly or in pairs; other scripts give runs.
+# What Western text in cp1252 hardly has, and other scripts read as cp1252 are full of.
 _NOT_WESTERN = re.compile(
-    rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|(?<![A-Za-z])[\xb0-\xff]{2}(?![A-Za-z])"
+    rb"[\x80-\xff]{3}"  # runs of accented letters
+    rb"|(?<![A-Za-z])[\xb0-\xff]{2}(?![A-Za-z])"  # or a word of two
+    rb"|[\x81-\x83\x86-\x89\x8b\x8d\x8f\x90\x98\x9b\x9d]"  # rare signs and unused bytes
+    rb"|[A-Za-z][\x91\x93][A-Za-z]"  # an opening quotation mark inside a word
 )
 
 
@@ -86,8 +89,8 @@ def _guess(path: Path) -> str:
     if best is not None and len(words) >= 200 and best.coherence >= 0.3:
         return best.encoding
     raise DataError(
-        f"It is not UTF-8, and its code page is unclear (as in {words[:12]!r}). Save it as UTF-8, or "
-        f"name the code page, such as {flag('encoding', 'cp1251')}, gbk, cp932 or cp1252."
+        f"It is not UTF-8, and its code page is unclear (as in {words[:12]!r}). Save it as UTF-8, "
+        f"or name it, such as {flag('encoding', 'cp1251')}, gbk, cp932 or cp1252."
     )
 
 

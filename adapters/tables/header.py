@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from co3 import frames
+from co3 import frames, word_scales
 from co3.arrays import Ints
 from co3.errors import DataError
 from co3.levels import key
@@ -18,6 +18,8 @@ from .sheet import Sheet, tidy
 _SEARCHED_LINES = 40
 _COMPARED_COLUMNS = 300
 _MOST_LABEL_LINES = 3
+# What SurveyMonkey writes under a question that has no items.
+_PLACEHOLDERS = ("", "Response", "Open-Ended Response")
 
 
 @dataclass
@@ -37,9 +39,11 @@ class Header:
             notes: list[Note] = [label or None for label in labels]
             sheet.column_notes["label" if number == 1 else f"label {number}"] = notes
         if self.skipped:
-            sheet.remarks.append(f"Skipped {self.skipped} {unit}(s) above the table.")
+            sheet.remarks.append(f"Skipped {sheet.count(self.skipped)} above the table.")
         if self.labels:
-            sheet.remarks.append(f"Took {len(self.labels)} {unit}(s) under the header as labels.")
+            sheet.remarks.append(
+                f"Took {sheet.count(len(self.labels))} under the header as labels."
+            )
         if self.names is None:
             sheet.remarks.append(f"There is no header: the first {unit} is data.")
         return sheet
@@ -62,6 +66,8 @@ def find_header(head: list[list[str]], options: Options) -> Header:
         return Header(_above_blank_rows(head, numbers, at, skip), width, skipped=at)
     block = lines.label_block(first)
     best = max(block, key=lambda at: len(set(lines.texts[at]) - {""}))
+    if best + 1 in block and lines.fills_gaps(best + 1):
+        best += 1
     names = lines.names(best)
     labels = [_padded(lines.texts[at], len(names)) for at in block if at > best]
     return Header(numbers[block[-1]] + 1, len(names), names, labels, best)
@@ -88,9 +94,8 @@ class _Lines:
         self.numbers, self.width, self.options = numbers, width, options
         compared = min(width, _COMPARED_COLUMNS)
         self.cells = [[self._meaning(cell) for cell in _padded(r, compared)] for r in records]
-        self.used = sum(
-            any(cell.strip() for cell in column)
-            for column in zip(*(_padded(r, width) for r in records), strict=True)
+        self.used = len(
+            {n for record in records for n, c in enumerate(record[:width]) if c.strip()}
         )
 
     def _meaning(self, cell: str) -> Meaning:
@@ -104,11 +109,8 @@ class _Lines:
         """Whether a line has the wrong form for the table, as a title or a comment has."""
         texts = self.texts[at]
         comment = re.match(r"#+ \S", texts[0]) and len(texts) != self.width
-        return (
-            bool(comment)
-            or len(texts) < self.width - 1
-            or self._filled(at) < min(2, self.used - 1, self.width)
-        )
+        lone = self._filled(at) < min(2, self.used - 1)
+        return bool(comment) or len(texts) < self.width - 1 or lone
 
     def first_label(self) -> int | None:
         for at in range(min(len(self.texts), _SEARCHED_LINES)):
@@ -128,19 +130,18 @@ class _Lines:
 
     def first_data(self) -> int:
         """The first line that is not a title."""
-        for at in range(min(len(self.texts) - 1, _SEARCHED_LINES)):
-            named = all(isinstance(cells[0], str) for cells in self.cells[at + 1 :][-3:])
-            lone_text = self._filled(at) == 1 < self.used and isinstance(self.cells[at][0], str)
-            apart = self.numbers[at + 1] > self.numbers[at] + 1
-            title = (
-                lone_text and not self.options.is_answer(self.cells[at][0]) and (apart or not named)
-            )
-            short = len(self.texts[at]) < self.width and not any(
-                map(self.options.is_answer, self.cells[at])
-            )
-            if not title and not short:
-                return at
-        return max(0, min(len(self.texts) - 1, _SEARCHED_LINES))
+        last = min(len(self.texts) - 1, _SEARCHED_LINES)
+        return next((at for at in range(last) if not self._is_title(at)), last)
+
+    def _is_title(self, at: int) -> bool:
+        cells = self.cells[at]
+        if any(map(self.options.is_answer, cells)) or not isinstance(cells[0], str):
+            return False
+        # Text alone on its line may also be the name of a row without answers.
+        named = all(isinstance(later[0], str) for later in self.cells[at + 1 :][-3:])
+        apart = self.numbers[at + 1] > self.numbers[at] + 1
+        lone = self._filled(at) == 1 < self.used
+        return len(self.texts[at]) < self.width or (lone and (apart or not named))
 
     def label_block(self, first: int) -> list[int]:
         """The first line of labels and those that continue it, such as question texts or units."""
@@ -156,6 +157,11 @@ class _Lines:
             block.append(at)
         return block
 
+    def fills_gaps(self, at: int) -> bool:
+        """Whether a line names the items of groups that the line above it names once."""
+        pairs = zip(self.texts[at - 1][1:], self.texts[at][1:], strict=False)
+        return any(name and not group for group, name in pairs)
+
     def names(self, at: int) -> list[str]:
         names = self.texts[at]
         below = self.texts[at + 1 :]
@@ -165,7 +171,7 @@ class _Lines:
         names = _padded(names, width)
         if at and self._filled(at - 1) > 1 and self.numbers[at] == self.numbers[at - 1] + 1:
             above = _padded(self.texts[at - 1], width)
-            return [name or group for name, group in zip(names, above, strict=True)]
+            return [g if n in _PLACEHOLDERS else n for n, g in zip(names, above, strict=True)]
         return names
 
     def _below(self, at: int) -> list[list[Meaning]]:
@@ -184,15 +190,11 @@ class _Lines:
         cells = [self.cells[at][n] for n in telling or range(len(below))]
         cells = [cell for cell in cells if not isinstance(cell, Gap)]
         worded = any(isinstance(value, str) for value in answers)
-        novel = [
-            isinstance(c, str) and c != "none" and c not in seen and not (worded and is_answer(c))
-            for c in cells
-        ]
-        return (
-            bool(novel)
-            and sum(novel) >= share * len(novel)
-            and (sum(novel) > 1 or len(novel) == 1 or len(self.cells[at]) < 3)
-        )
+        words = [cell for cell in cells if isinstance(cell, str) and cell != "none"]
+        novel = sum(word not in seen and not (worded and is_answer(word)) for word in words)
+        # One odd word among several answers is a slip, not a header.
+        enough = novel > 1 or len(cells) == 1 or self.width < 3
+        return novel > 0 and enough and novel >= share * len(cells)
 
     def _has_numbers(self, at: int, doubt: bool) -> bool:
         """Whether a line numbers the columns, by position, id or year."""
@@ -218,11 +220,8 @@ class _Lines:
         rows = len(self.cells) - at - 1
         if unseen and (rows * len(numbers) >= 50 or len(numbers) > 11):
             return True
-        if (
-            doubt
-            and not self.options.header
-            and (len(numbers) > 3 or (len(numbers) == 3 and (rows >= 10 or 0 in unseen)))
-        ):
+        unlikely = len(numbers) > 3 or (len(numbers) == 3 and (rows >= 10 or 0 in unseen))
+        if doubt and unlikely and not self.options.header:
             raise DataError(
                 f"Line {self.numbers[at] + 1} counts {', '.join(numbers[:3])}, ... and could be "
                 f"column names or answers. Pass {flag('header', True)} or {flag('header', False)}."
@@ -231,28 +230,21 @@ class _Lines:
 
 
 def _is_corner(text: str, below: list[Meaning]) -> bool:
-    """Whether the first cell of a line is the heading of row names and not one of them."""
-    if not below or (text and not isinstance(key(text), str)):
-        return False
-    distinct = len(set(below)) == len(below)
-    if not text:
-        counter = below[:3] in ([0, 1, 2], [1, 2, 3]) and len(below) > 3
-        return distinct and (
-            counter
-            or (all(
-                isinstance(v, str) or v in range(11, 1 << 62)
-                for v in below
-                if not isinstance(v, float)
-            )
-            and not isinstance(below[0], float))
-        )
-    return frames.names_an_id(text) and text != "#N/A"
+    """Whether the first cell of a line is the heading of row names, and not a name or a gap."""
+    if text:
+        return frames.names_an_id(text)
+    counts = below[:3] in ([0, 1, 2], [1, 2, 3]) and (len(below) > 3 or below[0] == 0)
+    names = all(v > 10 if isinstance(v, int) else _is_name(v) for v in below)
+    return 0 < len(below) == len(set(below)) and (counts or names)
+
+
+def _is_name(value: Meaning) -> bool:
+    return isinstance(value, str) and not word_scales.is_known(value)
 
 
 def _is_far(number: float, below: list[Meaning]) -> bool:
-    """Whether a number is nothing like the values under it."""
+    """Whether a number is nothing like the answers under it."""
     numbers = [value for value in below if isinstance(value, int | float)]
     if len(numbers) <= len(below) / 2:
-        return bool(below)
-    low, high = min(numbers), max(numbers)
-    return number > max(10, 2 * high - low) and high <= 100 and number > 2 * high
+        return bool(below) and not any(numbers)
+    return max(numbers) <= 100 and number > max(10, 2 * max(numbers))

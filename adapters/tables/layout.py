@@ -8,6 +8,7 @@ import numpy as np
 
 from co3 import frames, number_scales
 from co3.errors import DataError
+from co3.levels import Level
 
 from .options import Options, flag, listed
 from .sheet import Sheet, factorize
@@ -25,6 +26,7 @@ _COLUMN = re.compile(
     r"(column|col|item|question|variable|movie|film|title|product|book|song|bill|motion|roll|"
     rf"roll ?call|division|statement|topic|issue|asin|isbn){_SUFFIX}|vote id"
 )
+_NAME_THEM = f"For a long table, pass {flag('rows')}, {flag('columns')} and {flag('values')}."
 _MOST_COLUMNS = 30
 _SAMPLED_ROWS = 20_000
 
@@ -59,9 +61,6 @@ def find(sheet: Sheet, options: Options) -> Triple | None:
     return triple
 
 
-_NAME_THEM = f"For a long table, pass {flag('rows')}, {flag('columns')} and {flag('values')}."
-
-
 class _Search:
     """Judges columns by their names and by a sample of their cells."""
 
@@ -71,85 +70,72 @@ class _Search:
         spread = np.linspace(0, sheet.height - 1, min(sheet.height, _SAMPLED_ROWS)).astype(int)
         rows = np.union1d(np.arange(min(sheet.height, _SAMPLED_ROWS // 10)), spread)
         self.height = len(rows)
-        self.columns = [factorize(series.gather(rows)) for series in sheet.series]
+        self.cells = [factorize(series.gather(rows)) for series in sheet.series]
         self.headings = [frames.heading(name) * sheet.has_header for name in sheet.names]
         self.free = [at for at in range(len(sheet.names)) if at not in given.values()]
         self.scaled = [at for at in self.free if self._is_scaled(at, options)]
+        self.rows, self.columns = self._named("rows", _ROW), self._named("columns", _COLUMN)
+        self.values = self._named("values", _VALUE)
 
     def _is_scaled(self, at: int, options: Options) -> bool:
         """Whether a column could hold answers."""
-        if len(self.columns[at].cells) > 150:
+        distinct = len(self.cells[at].cells)
+        numbering = self.sheet.has_header and frames.names_an_id(self.headings[at])
+        if distinct > 150 or (numbering and distinct == self.height):
             return False
-        counts = self.columns[at].answers(options)
-        fitting = sum(
-            count
-            for value, count in counts.items()
-            if (
-                options.is_answer(value)
-                if isinstance(value, str)
-                else abs(value) <= 10 and number_scales.on_quarters(value)
-            )
-            or value in options.declared
-        )
-        small = len(counts) <= 25 or bool(options.declared)
-        return at in self.sheet.scales or (small and fitting > 0.7 * counts.total())
+        counts = self.cells[at].answers(options)
+        fitting = sum(count for value, count in counts.items() if _fits_a_scale(value, options))
+        few = len(counts) <= 25 or bool(options.declared)
+        return at in self.sheet.scales or (few and fitting > 0.7 * counts.total())
 
-    def _named(self, role: str, pattern: re.Pattern[str], taken: tuple[int, ...] = ()) -> list[int]:
+    def _named(self, role: str, pattern: re.Pattern[str]) -> list[int]:
         if role in self.given:
             return [self.given[role]]
-        return [at for at in self.free if at not in taken and pattern.fullmatch(self.headings[at])]
+        return [at for at in self.free if pattern.fullmatch(self.headings[at])]
 
     def _repeats(self, at: int) -> bool:
-        return 1 < len(self.columns[at].cells) < self.height
+        return 1 < len(self.cells[at].cells) < self.height
 
     def _pair_share(self, first: int, second: int) -> float:
         """The share of the rows that these two columns tell apart."""
-        pairs = (
-            self.columns[first].index.astype(np.int64) * self.height + self.columns[second].index
-        )
+        pairs = self.cells[first].which.astype(np.int64) * self.height + self.cells[second].which
         return len(np.unique(pairs)) / self.height
 
     def _follows(self, at: int, keys: tuple[int, ...]) -> bool:
         """Whether a column has one value for each value of one of the keys, as a note has."""
-        return any(
-            self._pair_share(at, k) == len(self.columns[k].cells) / self.height for k in keys
-        )
+        return any(self._pair_share(at, k) == len(self.cells[k].cells) / self.height for k in keys)
 
     def triple(self) -> Triple | None:
-        named_values = self._named("values", _VALUE)
-        rows, columns = self._named("rows", _ROW), self._named("columns", _COLUMN)
-        keys = self._keys(rows, columns, named_values)
+        keys = self._keys()
         if keys is None:
             return None
-        others = [at for at in self.scaled if at not in keys]
-        varying = [at for at in others if not self._follows(at, keys) or at in named_values]
-        values = [at for at in named_values if at not in keys]
-        if len(values) > 1:
-            values = [at for at in values if at in varying]
-        sure = self.stated or (keys[0] in rows and keys[1] in columns)
-        if not values:
-            left = [at for at in self.free if at not in keys]
-            values = left if len(left) == 1 else varying or others
-            if len(values) != 1 and not sure:
-                return None
-            sure = sure or (values[0] in self.scaled and not any(map(self._could_be_answers, keys)))
-            if not sure and not self._looks_listed(keys):
-                return None
-        else:
-            sure = sure or not any(map(self._could_be_answers, keys))
-            if not sure and sum(map(self._could_be_answers, self.free)) > 3:
-                return None
-        if (
-            len(values) != 1
-            or not sure
-            or ("values" not in self.given and set(varying) - set(values))
-        ):
+        scaled = [at for at in self.scaled if at not in keys]
+        varying = [at for at in scaled if at in self.values or not self._follows(at, keys)]
+        named = [at for at in self.values if at not in keys]
+        left = [at for at in self.free if at not in keys]
+        values = _narrowed(named, varying) or _narrowed(left, varying or scaled)
+        by_name = self.stated or (keys[0] in self.rows and keys[1] in self.columns)
+        doubtful = any(map(self._could_be_answers, keys))
+        if not by_name and not self._is_likely(keys, values, bool(named), doubtful):
+            return None
+        rivals = [] if "values" in self.given else [at for at in varying if at not in values]
+        if len(values) != 1 or rivals or (doubtful and not by_name):
             raise DataError(
-                f"It could be a long table, with {self.sheet.named(keys)} naming each cell and "
-                f"{self.sheet.named(sorted({*values, *varying})) or 'nothing'} as answers, or a "
-                f"wide one. {_NAME_THEM} Otherwise pass {flag('layout', 'wide')}."
+                f"It could be a long table, with {self.sheet.named(keys)} naming each cell and the "
+                f"answers in {self.sheet.named([*values, *rivals] or left)}, or a wide one. "
+                f"{_NAME_THEM} Otherwise pass {flag('layout', 'wide')}."
             )
         return Triple(*keys, values[0])
+
+    def _is_likely(
+        self, keys: tuple[int, int], values: list[int], named: bool, doubtful: bool
+    ) -> bool:
+        """Whether a table whose keys have no telling names may be long."""
+        if named:
+            return not doubtful or sum(map(self._could_be_answers, self.free)) <= 3
+        if len(values) != 1 or values[0] not in self.scaled:
+            return False
+        return not doubtful or self._looks_listed(keys)
 
     def _could_be_answers(self, at: int) -> bool:
         name = self.headings[at]
@@ -160,42 +146,39 @@ class _Search:
         """Whether small numbers are too orderly, or too many and distinct, to be answers."""
         if any(re.search(r"\d", self.headings[at]) for at in keys) or self._pair_share(*keys) < 1:
             return False
-        runs = min(
-            np.count_nonzero(np.diff(self.columns[at].index)) + 1 - len(self.columns[at].cells)
-            for at in keys
-        )
-        return self.height >= 30 or (self.height >= 6 and runs == 0)
+        grouped = any((np.diff(self.cells[at].which) >= 0).all() for at in keys)
+        return self.height >= 30 or (self.height >= 6 and grouped)
 
-    def _keys(
-        self, rows: list[int], columns: list[int], values: list[int]
-    ) -> tuple[int, int] | None:
+    def _keys(self) -> tuple[int, int] | None:
         """The pair of columns that names each cell, as (rows, columns)."""
-        known = {*rows, *columns}
         fixed = {at for role, at in self.given.items() if role != "values"}
-        free = [
-            at
-            for at in range(len(self.columns))
-            if at not in values[:1] and self.headings[at] + "x" * (not self.sheet.has_header)
+        candidates = [
+            at for at, name in enumerate(self.sheet.names) if name and at not in self.values[:1]
         ]
-        ranked = []
-        for pair in combinations(free, 2):
-            first, second = pair[::-1] if pair[0] in columns or pair[1] in rows else pair
-            named = first in rows and second in columns
-            repeats = self._repeats(first) + self._repeats(second)
-            share = self._pair_share(*pair)
-            tight = len(self.columns) == 3 and (self.stated or (named and bool(values)))
-            plausible = repeats == 2 or self.stated or (named and bool(values))
-            if fixed <= set(pair) and (tight or (plausible and share >= (0.3 if named else 0.75))):
-                doubtful = sum(map(self._could_be_answers, pair))
-                ranked.append(
-                    (
-                        -named,
-                        -repeats,
-                        doubtful,
-                        -len(known & set(pair)),
-                        -round(share, 1),
-                        pair,
-                        (first, second),
-                    )
-                )
-        return min(ranked)[-1] if ranked else None
+        pairs = [
+            (second, first) if first in self.columns or second in self.rows else (first, second)
+            for first, second in combinations(candidates, 2)
+            if fixed <= {first, second}
+        ]
+        return max(filter(self._could_be_keys, pairs), key=self._merit, default=None)
+
+    def _could_be_keys(self, pair: tuple[int, int]) -> bool:
+        named = pair[0] in self.rows and pair[1] in self.columns
+        if self.stated or (named and self.values):
+            return True
+        return all(map(self._repeats, pair)) and self._pair_share(*pair) >= (0.3 if named else 0.75)
+
+    def _merit(self, pair: tuple[int, int]) -> tuple[float, ...]:
+        names = (pair[0] in self.rows) + (pair[1] in self.columns)
+        repeats, doubts = sum(map(self._repeats, pair)), sum(map(self._could_be_answers, pair))
+        return names == 2, repeats, -doubts, names, round(self._pair_share(*pair), 1)
+
+
+def _narrowed(columns: list[int], preferred: list[int]) -> list[int]:
+    return [at for at in columns if at in preferred] if len(columns) > 1 else columns
+
+
+def _fits_a_scale(value: Level, options: Options) -> bool:
+    if isinstance(value, str) or value in options.declared:
+        return options.is_answer(value)
+    return abs(value) <= 10 and number_scales.on_quarters(value)

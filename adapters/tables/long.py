@@ -26,7 +26,7 @@ class _Key(NamedTuple):
     """The names of the rows or columns, and which of them each line has."""
 
     names: list[str]
-    index: NDArray[np.int32]
+    which: NDArray[np.int32]
 
 
 def read(sheet: Sheet, triple: Triple, options: Options) -> OrdinalMatrix:
@@ -64,7 +64,7 @@ def _key(sheet: Sheet, at: int) -> _Key:
     column = factorize(sheet.series[at])
     names = column.names()
     if "" in names:
-        row = int(np.argmax(column.index == names.index("")))
+        row = int(np.argmax(column.which == names.index("")))
         raise DataError(
             f"Column {sheet.names[at]!r} is empty in {sheet.where(row)}, so its answer has no "
             f"place. Fill it in or remove the {sheet.unit}."
@@ -72,18 +72,18 @@ def _key(sheet: Sheet, at: int) -> _Key:
     if all(type(cell) is int for cell in column.cells):
         order = np.argsort(np.array(column.cells))
         return _Key(
-            [names[n] for n in order.tolist()], order.argsort().astype(np.int32)[column.index]
+            [names[n] for n in order.tolist()], order.argsort().astype(np.int32)[column.which]
         )
     ordered = list(dict.fromkeys(names))
     numbered = [match for name in ordered if (match := _NUMBERED.fullmatch(name))]
     if len(numbered) == len(ordered) and len({match[1].casefold() for match in numbered}) == 1:
         ordered = [match[0] for match in sorted(numbered, key=lambda match: int(match[2]))]
-    return _renamed(_Key(names, column.index), names, ordered)
+    return _renamed(_Key(names, column.which), names, ordered)
 
 
 def _renamed(key: _Key, names: list[str], ordered: list[str]) -> _Key:
     position = {name: at for at, name in enumerate(ordered)}
-    return _Key(ordered, np.array([position[name] for name in names], dtype=np.int32)[key.index])
+    return _Key(ordered, np.array([position[name] for name in names], dtype=np.int32)[key.which])
 
 
 def _join_spellings(sheet: Sheet, key: _Key, other: _Key) -> _Key:
@@ -92,12 +92,12 @@ def _join_spellings(sheet: Sheet, key: _Key, other: _Key) -> _Key:
     if len(set(folded)) == len(folded):
         return key
     commonest: dict[str, str] = {}
-    for at in np.argsort(-np.bincount(key.index), kind="stable").tolist():
+    for at in np.argsort(-np.bincount(key.which), kind="stable").tolist():
         commonest.setdefault(folded[at], key.names[at])
     names = [commonest[name] for name in folded]
     pairs = [pair for pair in zip(key.names, names, strict=True) if pair[0] != pair[1]]
     joined = _renamed(key, names, list(dict.fromkeys(names)))
-    before, after = (len(triples.first_of_each(k.index, other.index)) for k in (key, joined))
+    before, after = (len(triples.first_of_each(k.which, other.which)) for k in (key, joined))
     recased = all(any(n in (n.lower(), n.upper(), n.title()) for n in pair) for pair in pairs)
     same = recased and before == after
     verdict = "one name" if same else "different names"
@@ -112,7 +112,7 @@ def _code(sheet: Sheet, at: int, options: Options) -> tuple[tuple[Level, ...], C
 
     def place(value: Level) -> str:
         cell = list(map(options.meaning, column.cells)).index(value)
-        return f"{sheet.where(int(np.argmax(column.index == cell)))}, column {sheet.names[at]!r}"
+        return f"{sheet.where(int(np.argmax(column.which == cell)))}, column {sheet.names[at]!r}"
 
     scale, coded = code_cells(
         dict(zip(column.cells, column.counts(), strict=True)),
@@ -120,7 +120,7 @@ def _code(sheet: Sheet, at: int, options: Options) -> tuple[tuple[Level, ...], C
         origin(place, f" If the answers are in another column, name it as {flag('values')}."),
         {sheet.names[at]: sheet.scales[at]} if at in sheet.scales else None,
     )
-    return scale, np.array([coded[cell] for cell in column.cells], dtype=np.uint8)[column.index]
+    return scale, np.array([coded[cell] for cell in column.cells], dtype=np.uint8)[column.which]
 
 
 def _pivot(
@@ -129,17 +129,17 @@ def _pivot(
     shape = len(rows.names), len(columns.names)
     triples.check_shape(shape)
     try:
-        return triples.to_csr(rows.index, columns.index, codes, shape)
+        return triples.to_csr(rows.which, columns.which, codes, shape)
     except triples.RepeatedCell as repeat:
         if options.duplicates is None:
-            row, column = (key.names[key.index[repeat.first]] for key in (rows, columns))
+            row, column = (key.names[key.which[repeat.first]] for key in (rows, columns))
             raise DataError(
                 f"Row {row!r} and column {column!r} occur together twice, in "
                 f"{sheet.where(repeat.first)} and {sheet.where(repeat.second)}. Keep one answer "
                 f"with {flag('duplicates', 'first')} or {flag('duplicates', 'last')}."
             ) from None
     step = 1 if options.duplicates == "first" else -1
-    down, across, codes = rows.index[::step], columns.index[::step], codes[::step]
+    down, across, codes = rows.which[::step], columns.which[::step], codes[::step]
     kept = triples.first_of_each(down, across)
     dropped = len(codes) - len(kept)
     sheet.remarks.append(f"Kept the {options.duplicates} answer of a cell, dropping {dropped:,}.")
@@ -169,10 +169,10 @@ def _notes(sheet: Sheet, triple: Triple, *keys: _Key) -> list[dict[str, list[Not
 def _one_for_each(sheet: Sheet, at: int, key: _Key) -> list[Note] | None:
     # The first rows settle most cases, which saves a pass over a column of timestamps.
     for height in (_PROBED_ROWS, sheet.height):
-        column, items = factorize(sheet.series[at].head(height)), key.index[:height]
+        column, items = factorize(sheet.series[at].head(height)), key.which[:height]
         chosen = np.zeros(len(key.names), dtype=np.int32)
-        chosen[items] = column.index
-        if (chosen[items] != column.index).any():
+        chosen[items] = column.which
+        if (chosen[items] != column.which).any():
             return None
     values = column.notes()
     return [values[cell] for cell in chosen.tolist()]

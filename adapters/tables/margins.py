@@ -9,7 +9,7 @@ from co3.arrays import Ints
 from co3.errors import DataError
 
 from .options import value_of
-from .sheet import Sheet, is_blank, tidy
+from .sheet import Sheet, counted, is_blank, tidy
 
 _SUMMARY = re.compile(
     r"((grand|column|overall) )?(totals?|sum|summe|gesamt|totaal|mean|average|avg|mittelwert|"
@@ -30,43 +30,50 @@ def trim(sheet: Sheet, fields: Ints | None = None) -> None:
     sheet.series, sheet.lines = [series.head(end) for series in sheet.series], sheet.lines[:end]
     _drop_unused_columns(sheet)
     if not sheet.has_header and len(sheet.names) < width:
-        sheet.remarks.append(f"Ignored {width - len(sheet.names)} empty column(s) at the right.")
+        sheet.remarks.append(
+            f"Ignored {counted(width - len(sheet.names), 'empty column')} at the right."
+        )
 
 
 def _end(sheet: Sheet, blank: Ints, fields: Ints | None) -> int:
-    """The number of rows above the footer."""
-    rows = np.arange(max(0, sheet.height - len(blank) - _MOST_FOOTER_LINES - 1), sheet.height)
-    rows = np.setdiff1d(rows, blank)[-_MOST_FOOTER_LINES - 1 :].tolist()
-    records = list(zip(*(series.gather(rows).to_list() for series in sheet.series), strict=True))
-    footer, lone = [], []
-    while len(rows) > 1:
-        row, texts = rows.pop(), [text for text in map(tidy, records.pop()) if text]
-        label = word_scales.fold(texts[0]) if texts else ""
-        is_text = isinstance(value_of(label), str) and not word_scales.is_known(label)
-        short = fields is not None and fields[row] < len(sheet.names)
-        apart = sheet.lines[row] > sheet.lines[rows[-1]] + 1
-        lone.append(row)
-        if not is_text:
-            break
-        # A line of text alone may also be a named row without answers, unless it is set apart.
-        alone = len(texts) == 1
-        marked = (alone and (short or _FOOTNOTE.fullmatch(label))) or _SUMMARY.fullmatch(label)
-        if marked or (apart and (short or (alone and label.count(" ") > 2))):
-            footer, lone = footer + lone, []
-        elif not (alone or short):
-            break
-    if footer:
-        first = next(filter(None, (tidy(series[footer[-1]]) for series in sheet.series)), "")
-        sheet.remarks.append(
-            f"Skipped {len(footer)} {sheet.unit}(s) below the table, from {first[:40]!r}."
-        )
+    """The number of rows above the footer and any empty rows."""
+    last = np.arange(max(0, sheet.height - len(blank) - _MOST_FOOTER_LINES - 1), sheet.height)
+    footer = _footer(sheet, np.setdiff1d(last, blank)[-_MOST_FOOTER_LINES - 1 :].tolist(), fields)
     end = min(footer, default=sheet.height)
-    unused = set(blank[-100_000:].tolist())
+    unused = set(blank.tolist())
     while end - 1 in unused:
         end -= 1
-    if not footer and end < sheet.height:
-        sheet.remarks.append(f"Ignored {sheet.height - end} empty {sheet.unit}(s) at the end.")
+    if footer:
+        first = next(filter(None, (tidy(series[min(footer)]) for series in sheet.series)))
+        sheet.remarks.append(f"Skipped {sheet.count(len(footer))} at the end, from {first[:40]!r}.")
+    elif end < sheet.height:
+        sheet.remarks.append(
+            f"Ignored {sheet.count(sheet.height - end)} of empty cells at the end."
+        )
     return end
+
+
+def _footer(sheet: Sheet, rows: list[int], fields: Ints | None) -> list[int]:
+    """Those of the last rows that are totals or footnotes."""
+    records = list(zip(*(series.gather(rows).to_list() for series in sheet.series), strict=True))
+    start = len(rows)
+    for at in range(len(rows) - 1, 0, -1):
+        texts = [text for text in map(tidy, records[at]) if text]
+        label = word_scales.fold(texts[0]) if texts else ""
+        if not isinstance(value_of(label), str) or word_scales.is_known(label):
+            break
+        alone = len(texts) == 1
+        short = fields is not None and fields[rows[at]] < len(sheet.names)
+        apart = sheet.lines[rows[at]] > sheet.lines[rows[at - 1]] + 1
+        # Text alone on its line may also be the name of a row without answers.
+        footnote = alone and (
+            short or _FOOTNOTE.fullmatch(label) or (apart and label.count(" ") > 2)
+        )
+        if footnote or (apart and short) or _SUMMARY.fullmatch(label):
+            start = at
+        elif not (alone or short):
+            break
+    return rows[start:]
 
 
 def _refuse_short(sheet: Sheet, fields: Ints, blank: Ints) -> None:
@@ -75,8 +82,8 @@ def _refuse_short(sheet: Sheet, fields: Ints, blank: Ints) -> None:
     short = np.setdiff1d(np.flatnonzero(fields < width), blank)
     if len(short):
         raise DataError(
-            f"Line {sheet.lines[short[0]]} has {fields[short[0]]} field(s) where the table has "
-            f"{width}, so it is cut off or its cells are shifted. Complete or remove it."
+            f"Line {sheet.lines[short[0]]} has {counted(fields[short[0]], 'field')} where the "
+            f"table has {width}, so it is cut off or its cells are shifted. Complete or remove it."
         )
 
 

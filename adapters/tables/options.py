@@ -12,9 +12,10 @@ from co3 import word_scales
 from co3.errors import DataError
 from co3.levels import Level, Origin
 
-_NO_ANSWER = frozenset(
-    [r"na", r"n/a", r"n.a.", r"n.a", r"nan", r"null", r"nil", r"missing", r".", r"..", r"-", r"--", r"---", r"–", r"—", r"?", r"#n/a", r"#na", r"#null!", r"<na>", r"\n", r"(blank)"]
-)
+_NO_ANSWER = {
+    *("na", "n/a", "n.a.", "n.a", "#n/a", "#na", "<na>", "nan", "null", "#null!", "nil", "\\n"),
+    *("missing", "(blank)", ".", "..", "-", "--", "---", "–", "—", "?"),
+}
 # Exactly three digits after the comma could be thousands.
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,(\d{1,2}|\d{4,})|[+-]?0,\d+")
 
@@ -101,11 +102,12 @@ class Options:
             raise DataError(f"{flag('skip_lines')} takes a count, not {self.skip_lines!r}.")
         if both := _keys(self.missing) & _keys(self.excluded):
             raise DataError(f"{core.listing(both)} is both missing and excluded. Choose one.")
-        if both := self.declared & self._gaps.keys():
-            raise DataError(
-                f"{core.listing(both)} is both a level and {self._gaps[min(both, key=str)].name.lower()}. "
-                f"Take it out of {flag('levels')}."
-            )
+        for value, gap in self._gaps.items():
+            if value in self.declared:
+                raise DataError(
+                    f"{value!r} is both a level and {gap.name.lower()}. "
+                    f"Take it out of {flag('levels')}."
+                )
 
     @cached_property
     def scale(self) -> tuple[Level, ...] | None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import dataclasses
 import datetime
 import tempfile
 import warnings
@@ -35,24 +37,37 @@ def load(path: PathLike) -> dict[str, Any]:
         limits.check(unpacked.stat().st_size, limits.MAX_IN_MEMORY_BYTES, "bytes")
         content = unpacked.read_bytes()
     several = content.startswith(b"RD")
-    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": _dates, "POSIXct": _times}
     try:
         with warnings.catch_warnings():
             # Classes such as tibble and rollcall are rightly read as their underlying object.
             warnings.simplefilter("ignore", UserWarning)
             parsed = rdata.parser.parse_data(content, extension=".rda" if several else ".rds")
-            converted = rdata.conversion.convert(parsed, classes, default_encoding="utf-8")
-            if not several:
-                return {"": _with_dimensions(converted, parsed.object)}
-            objects, pair = {}, parsed.object
-            for name, value in converted.items():
-                objects[str(name)], pair = _with_dimensions(value, pair.value[0]), pair.value[1]
-            return objects
+            return _workspace(parsed) if several else {"": _converted(parsed, parsed.object)}
     except Exception as error:  # rdata has no error class of its own.
         raise DataError(
             f"It cannot be read as R data ({type(error).__name__}: {error}). "
             "Save a plain matrix or data frame with saveRDS(), or export it as CSV."
         ) from error
+
+
+def _workspace(parsed: Any) -> dict[str, Any]:
+    objects, pair = {}, parsed.object
+    while pair.tag is not None:
+        # A saved workspace also holds functions and models, which rdata cannot always convert.
+        with contextlib.suppress(AssertionError, NotImplementedError):
+            objects[str(_converted(parsed, pair.tag))] = _converted(parsed, pair.value[0])
+        pair = pair.value[1]
+    return objects
+
+
+def _converted(parsed: Any, part: Any) -> Any:
+    import rdata
+
+    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": _dates, "POSIXct": _times}
+    value = rdata.conversion.convert(dataclasses.replace(parsed, object=part), classes)
+    if isinstance(value, np.ndarray) and value.ndim == 1 and part.attributes is not None:
+        return _with_dimensions(value, _converted(parsed, part.attributes))
+    return value
 
 
 def _since_1970(values: Any, unit: str) -> list[datetime.datetime | None]:
@@ -69,13 +84,8 @@ def _times(values: Any, attributes: Any) -> Any:
     return np.array([time and str(time) for time in _since_1970(values, "seconds")], dtype=object)
 
 
-def _with_dimensions(value: Any, parsed: Any) -> Any:
+def _with_dimensions(value: Any, attributes: Mapping[str, Any]) -> Any:
     """rdata flattens a matrix of text; give it its shape and names back."""
-    import rdata
-
-    if not isinstance(value, np.ndarray) or value.ndim != 1 or parsed.attributes is None:
-        return value
-    attributes = rdata.conversion.convert(parsed.attributes, default_encoding="utf-8")
     if len(attributes.get("dim", ())) != 2:
         return value
     names = attributes.get("dimnames", [None, None])

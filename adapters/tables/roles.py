@@ -32,7 +32,8 @@ Answers = dict[int, Counter[Level]]
 
 def answer_columns(sheet: Sheet, columns: Answers, options: Options) -> list[int]:
     """Those of ``columns``, given as counts of their values, that hold answers."""
-    numbered = 2 * sum(any(map(str.isdigit, sheet.names[at])) for at in columns) >= len(columns)
+    plain = [name for at in columns if not _is_telling(name := sheet.names[at])]
+    numbered = 2 * sum(any(map(str.isdigit, name)) for name in plain) > len(plain)
     tops = {at: max(_numbers(counts), default=0) for at, counts in columns.items()}
     rest = {
         at: counts
@@ -62,6 +63,11 @@ def _is_named_aside(sheet: Sheet, at: int, counts: Counter[Level], numbered: boo
     return is_background(name)
 
 
+def _is_telling(name: str) -> bool:
+    topic = _TOPIC_OR_BACKGROUND.fullmatch(frames.heading(name))
+    return bool(topic) or frames.names_an_id(name) or is_background(name)
+
+
 def is_background(name: str) -> bool:
     """Whether a heading is one such as "age"; a long one is a question, whatever it ends in."""
     words = frames.heading(name)
@@ -78,12 +84,12 @@ def _is_identifier(
         return at == 0 and sheet.height > 2 and not any(map(options.is_answer, counts))
     if at or not all(isinstance(value, int) for value in counts):
         return False
-    counting = list(counts) in (list(range(sheet.height)), list(range(1, sheet.height + 1)))
+    if list(counts) not in (list(range(sheet.height)), list(range(1, sheet.height + 1))):
+        return False
+    # A few rows counting 1, 2, 3 could be answers, unless the heading is unlike "q1", "q2".
     unlike = sheet.has_header and sheet.names[0].isalpha() and not sheet.names[1].isalpha()
-    highest = max([*_numbers(options.declared), *(top for n, top in tops.items() if n)])
-    return counting and (
-        sheet.height > 11 or (sheet.height > 2 and unlike) or tops[0] > max(highest, 5)
-    )
+    highest = max(5, *_numbers(options.declared), *(top for n, top in tops.items() if n))
+    return sheet.height > 11 or (sheet.height > 2 and unlike) or tops[0] > highest
 
 
 def _numbers(values: Iterable[Level]) -> list[float]:
@@ -97,9 +103,8 @@ def _share(counts: Counter[Level], values: Iterable[Level]) -> float:
 def _is_numeric(counts: Counter[Level]) -> bool:
     numbers = _numbers(counts)
     words = [value for value in counts if isinstance(value, str)]
-    if len(words) <= _FEW_WORDS and any(
-        word_scales.label_number(w) in range(-5, 11) for w in words
-    ):
+    labels = [word for word in words if word_scales.label_number(word) in range(-5, 11)]
+    if len(words) <= _FEW_WORDS and _share(counts, [*numbers, *labels]) >= 0.5:
         return True
     return _share(counts, numbers) >= 0.5 or (bool(numbers) and len(words) <= 3)
 
@@ -145,7 +150,9 @@ def _family(sheet: Sheet, columns: Answers, numeric: set[int], options: Options)
     known = [numeric, *_on_known_scales(worded), *_on_stored_scales(sheet, columns)]
     chosen = max([*known, _sharing_words(worded)], key=len)
     rival = max((family - chosen for family in known), key=len)
-    vocabulary = {value for at in chosen for value in columns[at] if isinstance(value, str)}
+    vocabulary: set[Level] = {
+        value for at in chosen for value in columns[at] if isinstance(value, str)
+    }
     joining = _using({at: worded[at] for at in worded.keys() - rival}, vocabulary)
     chosen = chosen | joining | {at for at in rival if columns[at].keys() <= vocabulary}
     if 2 * len(rival - chosen) > len(chosen):
@@ -203,7 +210,8 @@ def _refuse_wider_scale(sheet: Sheet, columns: Answers) -> None:
         wider = len(above) > 1 and max(above) > 5 and _share(counts, above) >= 0.2 and overlaps
         if wider or (low == 1 and high >= 4 and set(values) == {0, 1}):
             raise DataError(
-                f"Column {sheet.names[at]!r} holds {listing(sorted(values))}, but most columns run "
-                f"from {low} to {high}. Set it aside with {flag('notes', sheet.names[at])}, declare "
-                f"no-answer codes with {flag('missing')}, or give the scale as {flag('levels')}."
+                f"Column {sheet.names[at]!r} holds {listing(sorted(values))}, but most columns "
+                f"run from {low} to {high}. Set it aside with {flag('notes', sheet.names[at])}, "
+                f"declare no-answer codes with {flag('missing')}, or give the scale as "
+                f"{flag('levels')}."
             )

@@ -13,7 +13,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from co3 import word_scales
-from co3.arrays import Ints
+from co3.arrays import Bools, Ints, chunks
 from co3.errors import DataError
 from co3.levels import Level, key, listing
 from co3.notes import Note
@@ -21,6 +21,7 @@ from co3.notes import Note
 from .options import Cell, Gap, Options, flag, listed, spells_no_answer, value_of
 from .spreadsheet import unguard
 
+_WHOLE_OR_EMPTY = re.compile(r"(-?\d+(\.0)?)?")
 _LEADING_ZERO_OR_LONG = re.compile(r"[+-]?(0\d.*|\d{16,})")
 
 
@@ -28,10 +29,10 @@ class Column(NamedTuple):
     """The distinct cells of a column, in order of appearance, and which one each row holds."""
 
     cells: list[Cell]
-    index: NDArray[np.int32]
+    which: NDArray[np.int32]
 
     def counts(self) -> list[int]:
-        return [int(count) for count in np.bincount(self.index, minlength=len(self.cells))]
+        return [int(count) for count in np.bincount(self.which, minlength=len(self.cells))]
 
     def answers(self, options: Options) -> Counter[Level]:
         """How often each value occurs, spellings taken together and gaps left out."""
@@ -47,7 +48,7 @@ class Column(NamedTuple):
         if all(type(cell) is int for cell in self.cells):
             return list(map(str, self.cells))
         names = list(map(tidy, self.cells))
-        if all(re.fullmatch(r"(-?\d+(\.0)?)?", name) for name in names):
+        if all(map(_WHOLE_OR_EMPTY.fullmatch, names)):
             return [name.removesuffix(".0") for name in names]
         return names
 
@@ -65,30 +66,37 @@ class Column(NamedTuple):
         return list(values)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def tidy(cell: Cell) -> str:
     text = "" if cell is None else str(cell)
     return unguard(unicodedata.normalize("NFC", text).strip().strip("\0\ufeff"))
 
 
 def factorize(series: pl.Series) -> Column:
-    first = series.arg_unique()
-    cells = series.gather(first).to_list()
-    if series.dtype == pl.String:
-        series = series.cast(pl.Enum([cell for cell in cells if cell is not None]))
-    numbers, positions = series.to_physical(), first.to_numpy()
-    top: Any = numbers.max() or 0
-    bottom: Any = numbers.min() or 0
-    if bottom < 0 or top > 4 * len(series) + 100_000:
-        index = numbers.replace_strict(
-            numbers.gather(first), range(len(cells)), return_dtype=pl.Int32
-        )
-        return Column(cells, index.to_numpy())
-    slots = (
-        numbers.cast(pl.UInt32).fill_null(top + 1) if numbers.has_nulls() else numbers
-    ).to_numpy()
-    table = np.zeros(top + 2, dtype=np.int32)
-    table[slots[positions]] = np.arange(len(cells))
-    return Column(cells, table[slots])
+    """Text is told apart by a 64-bit hash, several times faster than by polars' categories."""
+    keys = series if series.dtype == pl.Int64 and not series.has_nulls() else series.hash()
+    first = keys.arg_unique()
+    numbers = keys.to_numpy().view(np.int64)
+    return Column(series.gather(first).to_list(), _positions(numbers, numbers[first.to_numpy()]))
+
+
+def _positions(numbers: NDArray[np.int64], distinct: NDArray[np.int64]) -> NDArray[np.int32]:
+    """Look numbers up by their low bits; search only for the few that share theirs."""
+    mask = (1 << min((16 * len(distinct)).bit_length(), 24)) - 1
+    table = np.zeros(mask + 1, dtype=np.int32)
+    table[distinct & mask] = np.arange(len(distinct))
+    order = distinct.argsort()
+    ascending = distinct[order]
+    positions = np.empty(len(numbers), dtype=np.int32)
+    for part in chunks(len(numbers)):
+        found = table[numbers[part] & mask]
+        wrong = np.flatnonzero(distinct[found] != numbers[part])
+        found[wrong] = order[ascending.searchsorted(numbers[part][wrong])]
+        positions[part] = found
+    return positions
 
 
 @dataclass
@@ -110,6 +118,9 @@ class Sheet:
 
     def where(self, row: int) -> str:
         return f"{self.unit} {self.lines[row]}"
+
+    def count(self, rows: int) -> str:
+        return counted(rows, self.unit)
 
     def named(self, positions: Sequence[int]) -> str:
         return listing((self.names[at] for at in positions), 8)
@@ -170,11 +181,14 @@ class Sheet:
         return names
 
 
-def is_blank(series: pl.Series) -> NDArray[np.bool_]:
+def is_blank(series: pl.Series) -> Bools:
     if series.dtype.is_integer():
         return series.is_null().to_numpy()
-    blank = [text for text in series.unique().drop_nulls().to_list() if not text.strip()]
-    return (series.is_in(blank).fill_null(True) if blank else series.is_null()).to_numpy()
+    # Only text that sorts before "!" can be blank, and comparing is far cheaper than stripping.
+    blank = (series < "!").fill_null(True).to_numpy().copy()
+    if len(suspects := np.flatnonzero(blank)):
+        blank[suspects] = (series.gather(suspects).fill_null("").str.strip_chars() == "").to_numpy()
+    return blank
 
 
 def from_typed(frame: pl.DataFrame) -> Sheet:

@@ -24,7 +24,7 @@ def guard(text: str) -> str:
 
 
 def unguard(text: str) -> str:
-    return text[1:] if guard(text[1:]) == text and text.startswith("'") else text
+    return text[1:] if text.startswith("'") and guard(text[1:]) == text else text
 
 
 def to_bytes(records: Iterable[Sequence[Any]]) -> bytes:
@@ -41,7 +41,6 @@ def write_csv(frame: pd.DataFrame, path: PathLike, *, overwrite: bool = False) -
         frame = frame.reset_index(allow_duplicates=True)
     cells = frame.astype(object).where(frame.notna(), None)
     records = [list(frame.columns), *cells.itertuples(index=False, name=None)]
+    guarded = ([guard(cell) if isinstance(cell, str) else cell for cell in r] for r in records)
     with atomic_path(path, overwrite=overwrite) as partial:
-        partial.write_bytes(
-            to_bytes([guard(str(c)) if isinstance(c, str) else c for c in r] for r in records)
-        )
+        partial.write_bytes(to_bytes(guarded))

@@ -16,6 +16,7 @@ from co3.matrix import OrdinalMatrix
 from co3.notes import Note
 
 from . import spreadsheet, stored
+from .sheet import factorize
 from .stored import Side, damaged
 
 MARK = re.compile(rf'"?#{stored.NAME}"?([,;\t])')
@@ -199,7 +200,7 @@ def _read_long(
         file.seek(max(0, path.stat().st_size - 1000))
         if b"\n#end" not in file.read():
             raise damaged("it is cut off before the line #end")
-    schema = pl.Schema({"row": pl.Int32, "column": pl.Int32, "value": pl.Categorical})
+    schema = pl.Schema({"row": pl.Int32, "column": pl.Int32, "value": pl.String})
     cells = pl.read_csv(
         path,
         separator=separator,
@@ -211,8 +212,7 @@ def _read_long(
         truncate_ragged_lines=True,
         raise_if_empty=False,
     ).drop_nulls("value")
-    texts = cells["value"].unique().to_list()
-    lookup = {text: _code(text, levels) for text in texts}
-    codes = cells["value"].cast(pl.String).replace_strict(lookup, return_dtype=pl.UInt8)
-    triple = cells["row"].to_numpy(), cells["column"].to_numpy(), codes.to_numpy()
+    answers = factorize(cells["value"])
+    codes = np.array([_code(str(text), levels) for text in answers.cells], dtype=np.uint8)
+    triple = cells["row"].to_numpy(), cells["column"].to_numpy(), codes[answers.which]
     return stored.from_cells(triple, levels, rows, columns)

@@ -19,6 +19,7 @@ from .sheet import Column, Sheet, factorize
 
 Item = TypeVar("Item")
 
+_INDEX_HEADINGS = ("", "unnamed 0", "index level 0", "index")
 _DATE_OR_DECIMAL = re.compile(r"\d+[-/.]\d+[-/.]\d+.*|-?\d*[.,]\d+")
 
 
@@ -33,7 +34,9 @@ def read(sheet: Sheet, options: Options) -> OrdinalMatrix:
         sheet.without_blank_rows()
         return read(sheet, options)
     if len(blank):
-        sheet.remarks.append(f"Kept {len(blank)} empty {sheet.unit}(s) as rows without answers.")
+        sheet.remarks.append(
+            f"Kept {sheet.count(len(blank))} of empty cells as rows without answers."
+        )
     if naming is None:
         naming = _name_column(sheet, columns, [at for at in others if at not in noted])
     names = None if naming is None else _spread(columns[naming].names(), columns[naming])
@@ -54,7 +57,7 @@ def read(sheet: Sheet, options: Options) -> OrdinalMatrix:
 
 
 def _spread(values: Sequence[Item], column: Column) -> list[Item]:
-    return [values[at] for at in column.index.tolist()]
+    return [values[at] for at in column.which.tolist()]
 
 
 def _answer_columns(
@@ -78,25 +81,23 @@ def _name_column(sheet: Sheet, columns: list[Column], candidates: list[int]) -> 
     ranked = []
     for at in candidates:
         names = [name for name in columns[at].names() if name]
-        labelled = sheet.has_header and frames.names_an_id(sheet.names[at]) and len(names) > 0
-        distinct = len(names) >= 0.9 * sheet.height
-        leading = at == 0 and 2 * len(names) > sheet.height
-        if not (labelled and (distinct or leading)):
-            texts = at <= 1 or not all(name.isdigit() for name in names)
-            wordy = at > 1 and any(len(name) > 60 for name in names)
-            if (
-                not ((distinct and texts) or leading)
-                or wordy
-                or roles.is_background(sheet.names[at])
-            ):
-                continue
-            if all(map(_DATE_OR_DECIMAL.fullmatch, names)) and sheet.names[at]:
-                continue
-        counter = frames.heading(sheet.names[at]) in ("", "unnamed 0", "index level 0", "index")
-        ranked.append(
-            (counter and all(map(str.isdigit, names)) and names[0] in ("0", "1"), not labelled, at)
-        )
+        distinct = len(names) >= 0.9 * sheet.height or (at == 0 and 2 * len(names) > sheet.height)
+        labelled = sheet.has_header and frames.names_an_id(sheet.names[at])
+        if (
+            (distinct or (labelled and at == 0))
+            and names
+            and (labelled or _are_names(sheet, at, names))
+        ):
+            counter = frames.heading(sheet.names[at]) in _INDEX_HEADINGS and names[0] in ("0", "1")
+            ranked.append((counter, not labelled, at))
     return min(ranked)[-1] if ranked else None
+
+
+def _are_names(sheet: Sheet, at: int, names: list[str]) -> bool:
+    """Whether values that happen to differ are names, and not times, measurements or comments."""
+    if roles.is_background(sheet.names[at]) or all(map(_DATE_OR_DECIMAL.fullmatch, names)):
+        return False
+    return at <= 1 or not (all(map(str.isdigit, names)) or max(map(len, names)) > 60)
 
 
 def _code(
@@ -108,7 +109,7 @@ def _code(
 
     def place(value: Level) -> str:
         row, at = min(
-            (int(np.argmax(column.index == n)), at)
+            (int(np.argmax(column.which == n)), at)
             for at, column in columns.items()
             for n, cell in enumerate(column.cells)
             if options.meaning(cell) == value
@@ -121,17 +122,14 @@ def _code(
     scale, coded = code_cells(counts, options, source, scales)
     codes = np.empty((sheet.height, len(columns)), dtype=np.uint8)
     for n, column in enumerate(columns.values()):
-        codes[:, n] = np.array([coded[cell] for cell in column.cells], dtype=np.uint8)[column.index]
+        codes[:, n] = np.array([coded[cell] for cell in column.cells], dtype=np.uint8)[column.which]
     return scale, codes
 
 
 def _report(sheet: Sheet, naming: int | None, notes: list[int]) -> None:
     if notes:
         sheet.remarks.insert(0, f"Notes, not answers: {sheet.named(notes)}.")
-    if naming is not None:
-        column = (
-            repr(sheet.names[naming])
-            if sheet.has_header and sheet.names[naming]
-            else f"column {naming}"
-        )
-        sheet.remarks.insert(0, f"Row names from {column}.")
+    # An unnamed first column of row names is too usual to mention.
+    if naming is not None and sheet.names[naming]:
+        source = repr(sheet.names[naming]) if sheet.has_header else f"column {naming}"
+        sheet.remarks.insert(0, f"Row names from {source}.")

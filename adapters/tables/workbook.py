@@ -27,7 +27,7 @@ def read(path: Path, options: Options) -> tuple[Sheet, str]:
     except fastexcel.FastExcelError as error:
         cause = str(error).splitlines()[0]
         raise DataError(
-            f"It cannot be read as a workbook ({cause}). Save it again without a password, or as CSV."
+            f"It cannot be read as a workbook ({cause}). Save it without a password, or as CSV."
         ) from None
     head = frame.head(int(options.skip_lines or 0) + _HEAD_ROWS).fill_null("").rows()
     header = find_header(list(map(list, head)), options)
