@@ -10,6 +10,7 @@ from co3.version import __version__
 
 from . import fitting, sources, terminal
 from .groups import with_groups
+from .options import flag
 
 app = typer.Typer(
     help="Cluster the rows and columns of votes, ratings or survey answers. Start with: co3 demo",
@@ -41,7 +42,7 @@ def _show_version(wanted: bool) -> None:
 def _program(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+        flag("--version", "Show the version.", callback=_show_version, is_eager=True),
     ] = False,
 ) -> None:
     pass

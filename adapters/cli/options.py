@@ -19,9 +19,9 @@ def option(text: str, metavar: str | None = None, panel: str | None = None, **mo
     return typer.Option(help=text, metavar=metavar, rich_help_panel=panel, **more)
 
 
-def flag(name: str, text: str) -> Any:
+def flag(name: str, text: str, **more: Any) -> Any:
     """An option without a value, and without a --no- twin."""
-    return typer.Option(name, help=text, metavar=" ")
+    return typer.Option(name, help=text, metavar=" ", **more)
 
 
 Overwrite = Annotated[bool, flag("--overwrite", "Replace results that are already there.")]

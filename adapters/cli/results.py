@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -118,7 +119,9 @@ def _as_text(
     dimensions: co3.DimensionChoice | None,
     comparison: Comparison | None,
 ) -> str:
-    parts = [dimensions, terminal.in_flags(str(fit)), comparison]
+    clusters, _, verdict = str(fit).rpartition("\n\n")
+    clusters = re.sub(r"see (row|column)_table\(\)", r"see \1s.csv", clusters)
+    parts = [dimensions, clusters, terminal.in_flags(verdict), comparison]
     if fit.run.interrupted:
         parts.append(f"To finish the run: co3 resume {terminal.quoted(folder)}")
     elif (sweeps := fit.diagnostics.suggested_sweeps) and not fit.diagnostics.converged:

@@ -21,16 +21,21 @@ _SETTINGS = (
     "sweeps|burn_in|thin|chains|seed|jobs|dim|sampler|max_clusters|start|end|lopsided|min_votes|"
     "min_user_ratings|min_movie_ratings|starts|held_out|row_clusters|column_clusters"
 )
+
+
+def _as_flag(found: re.Match[str]) -> str:
+    return f"--{found[1].replace('_', '-')}"
+
+
 # The library's messages name Python arguments, often with the flag in brackets after them.
 _AS_FLAGS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"""\b[a-z_]+=(?:\[.*?\]|'.*?'|".*?"|\S+) \((--(?:"[^"]*"|[^)])+?)"""
      r"(?: on the command line)?\)", r"\1"),
     (r"\bModel\(max_clusters=\.\.\.\)", "--max-clusters"),
     (r"\boverwrite=True\b", "--overwrite"),
-    (rf"""(?<![\w'"/-])({_SETTINGS})=""", lambda found: f"--{found[1].replace('_', '-')} "),
-    (r"\bmin_(user|movie)_ratings\b", r"--min-\1-ratings"),
+    (rf"""(?<![\w'"/-])({_SETTINGS})=""", lambda found: f"{_as_flag(found)} "),
+    (r"(?<!\S)(burn_in|max_clusters|min_\w+_ratings|min_votes|held_out)(?=[ ,]|\.?$)", _as_flag),
     (r"\bco3\.resume\b", "`co3 resume`"),
-    (r"\b(row|column)_table\(\)", r"\1s.csv"),
 )  # fmt: skip
 
 
@@ -102,4 +107,4 @@ def _explain(error: Exception) -> str:
     if isinstance(error, OSError) and error.strerror:
         place = error.filename2 or error.filename
         return f"{place}: {error.strerror}." if place else f"{error.strerror}."
-    return in_flags(str(error))
+    return in_flags(str(error)) if isinstance(error, ValueError) else str(error)

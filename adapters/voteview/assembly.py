@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from co3.errors import DataError
 from co3.matrix import OrdinalMatrix
 
 from ..download import SourceWarning
@@ -16,6 +17,9 @@ from .records import Records
 
 ROLL_CALL = ["congress", "rollnumber"]
 MEMBER = ["congress", "icpsr"]
+
+# Excluded cells are stored too, and in a long run of Congresses nearly all cells are excluded.
+MAX_CELLS = 100_000_000
 
 
 def assemble(records: Records, meanings: Mapping[int, str], levels: list[str]) -> OrdinalMatrix:
@@ -29,6 +33,11 @@ def assemble(records: Records, meanings: Mapping[int, str], levels: list[str]) -
         .sort(ROLL_CALL)
         .with_row_index("column")
     )
+    if len(members) * len(rollcalls) > MAX_CELLS:
+        raise DataError(
+            f"{len(members):,} members by {len(rollcalls):,} roll calls is past the limit of "
+            f"{MAX_CELLS:,} cells. Choose fewer Congresses, or a window."
+        )
     numbers = {name: code for code, name in enumerate(["missing", *levels, "excluded"])}
     cells = (
         votes.join(members.select("person", "row"), on="person")

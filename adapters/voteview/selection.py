@@ -40,7 +40,8 @@ def in_window(rollcalls: pl.DataFrame, start: Bound, end: Bound) -> pl.Series:
             inside &= (sign * congress > (sign * congress).min()) | (sign * roll >= sign * bound)
     mask = rollcalls.select(inside.fill_null(False)).to_series()
     if not mask.any():
-        raise DataError(f"No roll call lies from start={start} to end={end}. {_span(rollcalls)}")
+        ends = [f"{name}={at}" for name, at in (("start", start), ("end", end)) if at is not None]
+        raise DataError(f"No roll call is left by {' and '.join(ends)}. {_span(rollcalls)}")
     return mask
 
 

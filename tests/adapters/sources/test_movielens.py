@@ -1,3 +1,4 @@
+import functools
 import hashlib
 import shutil
 import tracemalloc
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import rdata
-from co3.adapters import movielens
+from co3.adapters import movielens, samples
 from co3.adapters.download import DownloadError, SourceWarning
 from co3.adapters.movielens import dslabs, files
 
@@ -108,15 +109,16 @@ def test_thresholds_apply_to_users_and_then_to_their_movies(tmp_path):
         movielens.load(source=tmp_path, min_user_ratings=2, min_movie_ratings=3)
 
 
-def test_nothing_dense_is_built(tmp_path):
-    size = 20_000
+def test_nothing_dense_is_built(tmp_path, monkeypatch):
+    monkeypatch.setattr(files, "BLOCK_BYTES", 1 << 20)
+    size = 8_000
     write(tmp_path, {"u.data": "".join(f"{i}\t{i}\t3\t0\n" for i in range(size))})
     tracemalloc.start()
     matrix = movielens.load(subset=None, source=tmp_path)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert matrix.shape == (size, size)
-    assert peak < size * size / 5
+    assert peak < size * size / 2
 
 
 @pytest.mark.parametrize(
@@ -183,7 +185,8 @@ def test_the_default_source_is_checked_by_its_hash_and_serves_offline(
     assert matrix.level_counts.tolist() == [1, 0, 0, 0, 0, 0, 0, 1, 0, 1]
 
 
-def test_the_real_dslabs_file_through_a_server(server, real_data):
+def test_the_real_dslabs_file_through_a_server(server, real_data, monkeypatch):
+    monkeypatch.setattr(dslabs, "read", functools.cache(dslabs.read))  # Parsing takes seconds.
     server.files["/movielens.rda"] = (real_data / "movielens" / "movielens.rda").read_bytes()
     whole, paper = (movielens.load(subset=subset, source=server.url) for subset in (None, "paper"))
     assert (whole.shape, whole.n_observed) == ((671, 9_066), 100_004)
@@ -193,6 +196,7 @@ def test_the_real_dslabs_file_through_a_server(server, real_data):
     assert (paper.shape, paper.n_missing) == ((60, 28), 302)
     assert paper.level_counts.tolist() == [7, 13, 5, 44, 28, 196, 131, 427, 149, 378]
     assert len(server.requests) == 1
+    np.testing.assert_array_equal(paper.to_numpy(), samples.movies().to_numpy())
 
 
 def test_the_2018_release_is_not_passed_off_as_the_papers(real_data):

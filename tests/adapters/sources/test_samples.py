@@ -1,11 +1,11 @@
+import runpy
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from co3.adapters import movielens, samples, tables
+from co3.adapters import samples, tables
 
 from co3 import DataError
 
@@ -49,10 +49,6 @@ def test_the_movies_are_the_papers():
     assert ratings.level_counts.tolist() == [7, 13, 5, 44, 28, 196, 131, 427, 149, 378]
 
 
-def test_the_movies_equal_those_of_the_dslabs_file(real_data):
-    assert_same(samples.movies(), movielens.load(source=real_data / "movielens"))
-
-
 def test_the_survey_has_its_scale_and_statements():
     answers = samples.survey()
     assert (answers.shape, answers.levels) == ((2800, 25), (1, 2, 3, 4, 5, 6))
@@ -69,6 +65,6 @@ def has_r_packages():
 def test_the_script_makes_the_samples_that_ship(tmp_path):
     if not has_r_packages():
         pytest.skip("needs R with pscl, dslabs and psych")
-    subprocess.run([sys.executable, SCRIPT, tmp_path], check=True)
+    runpy.run_path(str(SCRIPT))["main"](tmp_path)
     for name in samples.__all__:
         assert_same(tables.read(tmp_path / f"{name}.csv"), getattr(samples, name)())

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from co3.adapters import voteview
 from co3.adapters.download import DownloadError, SourceWarning
+from co3.adapters.voteview import assembly
 from co3.adapters.voteview.codes import kind_of_vote
 
 from co3 import DataError
@@ -123,6 +124,12 @@ def test_a_run_of_congresses_follows_each_person(folder):
     votes = voteview.load(range(116, 118), "senate", start=4, end=1, source=folder)
     assert votes.column_names == ("116-4", "117-1")
     assert picture(votes) == "n- ny -n -y -?"
+
+
+def test_too_many_cells_are_refused(folder, monkeypatch):
+    monkeypatch.setattr(assembly, "MAX_CELLS", 19)
+    with pytest.raises(DataError, match="5 members by 4 roll calls is past the limit"):
+        voteview.load(117, "senate", source=folder)
 
 
 def test_votes_that_the_other_files_lack_are_kept_with_a_warning(tmp_path):

@@ -1,0 +1,63 @@
+import shlex
+import warnings
+from types import SimpleNamespace
+
+import pytest
+from co3.adapters import report
+from co3.adapters.cli import main
+from loopback import server  # noqa: F401
+
+import co3
+
+TABLE = """\
+name,party,q1,q2,q3,q4
+[/red]Ann,left,1,1,3,3
+李,left,1,,3,3
+=1+1,left,1,1,3,2
+seed=3,right,3,3,1,1
+Ed\x1b[2J,right,3,2,,1
+Flo,right,3,3,1,1
+"""
+
+
+@pytest.fixture(autouse=True)
+def workplace(tmp_path, monkeypatch):
+    """Each test runs in a folder of its own, with the table t.csv."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "t.csv").write_text(TABLE, encoding="utf-8")
+
+
+@pytest.fixture
+def run(capsys):
+    """Run a command in this process, and check its status."""
+
+    def command(line, status=0):
+        with pytest.raises(SystemExit) as stop, warnings.catch_warnings():
+            warnings.simplefilter("default")
+            main(shlex.split(line))
+        out, err = capsys.readouterr()
+        assert stop.value.code == status, err
+        return SimpleNamespace(out=out, err=err)
+
+    return command
+
+
+@pytest.fixture
+def pages(monkeypatch):
+    """Skip the seconds that drawing takes, and record what each report was asked to show."""
+    asked = []
+
+    def write(fit, path, **options):
+        asked.append(options)
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(f"{fit.run.sweeps} sweeps")
+
+    monkeypatch.setattr(report, "write", write)
+    monkeypatch.setattr(co3.plot, "heatmap", lambda fit: None)
+    monkeypatch.setattr(co3.plot, "save", lambda axes, path, overwrite: path.touch())
+    return asked
+
+
+@pytest.fixture
+def no_sampling(monkeypatch):
+    monkeypatch.setattr(co3, "fit", lambda *data, **options: pytest.fail("Sampling began."))

@@ -1,0 +1,175 @@
+import errno
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import rdata
+from co3.adapters import biclustermd, tables
+
+import co3
+
+QUICK = "--sweeps 12 --chains 2 --jobs 1 --seed 5"
+FILES = {
+    *("rows.csv", "columns.csv", "blocks.csv", "summary.json"),
+    *("fit.npz", "report.html", "heatmap.png"),
+}
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
+def test_fit_writes_what_python_gives(run):
+    shown = run(f"fit t.csv --out new/o {QUICK} --rds")
+    expected = co3.fit(tables.read("t.csv"), sweeps=12, chains=2, seed=5)
+    files = contents("new/o")
+    assert files.keys() == FILES | {"fit.rds"}
+    np.testing.assert_array_equal(co3.load("new/o/fit.npz").row_draws, expected.row_draws)
+    rows = pd.read_csv("new/o/rows.csv")
+    assert list(rows.columns[:3]) == ["name", "cluster", "certainty"] and "party" in rows
+    assert rows["cluster"].tolist() == expected.row_labels.tolist()
+    assert rows["name"][2] == "'=1+1"
+    assert json.loads(files["summary.json"])["run"]["seed"] == 5
+    assert files["heatmap.png"].startswith(b"\x89PNG")
+    assert "李".encode() in files["report.html"]
+    assert len(rdata.parser.parse_file("new/o/fit.rds").object.value) > 1
+    assert shown.out.startswith("t.csv: Read a wide table")
+    assert "[/red]Ann" in shown.out and "seed=3" in shown.out and "\x1b" not in shown.out
+
+
+def test_settings_reach_the_fit_and_warnings_are_plain_lines(run, pages):
+    shown = run(
+        "fit t.csv --out o --dim 2 --seed 7 --sweeps 14 --burn-in 4 --thin 2 --chains 3 --jobs 1 "
+        "--missingness ignorable --max-clusters 1,2"
+    )
+    fit = co3.load("o/fit.npz")
+    assert fit.model == co3.Model(2, missingness="ignorable", max_clusters=(1, 2))
+    assert (fit.run.seed, fit.run.burn_in, fit.row_draws.shape) == (7, 4, (3, 5, 6))
+    assert shown.err.startswith("Warning: --max-clusters binds")
+    assert all(line.startswith("Warning: ") for line in shown.err.splitlines())
+    assert "Warning" not in shown.out
+
+
+def test_the_papers_sampler_needs_no_other_setting(run, pages):
+    assert run(f"fit t.csv --out o {QUICK} --sampler gibbs").err == ""
+    assert co3.load("o/fit.npz").run.sampler == "gibbs"
+
+
+def test_dim_auto_keeps_the_chosen_fit_and_the_table(run, pages):
+    shown = run("fit t.csv --out o --dim auto --sweeps 6 --chains 2 --jobs 1 --seed 1")
+    table = json.loads(Path("o/summary.json").read_text())["dimensions"]
+    (chosen,) = [row["dim"] for row in table if row["chosen"]]
+    assert len(table) == 6 and f"dim={chosen}" in shown.out
+    assert co3.load("o/fit.npz").model.dim == pages[0]["dimensions"].best == chosen
+
+
+def test_several_files_are_layers(run, pages):
+    shutil.copy("t.csv", "food.csv")
+    run(f"fit t.csv food.csv --out o {QUICK}")
+    assert list(co3.load("o/fit.npz").layers) == ["t", "food"]
+
+
+def test_results_are_replaced_only_when_asked(run, pages):
+    run(f"fit t.csv --out o {QUICK} --rds")
+    before = contents("o")
+    assert "--overwrite" in run(f"fit t.csv --out o {QUICK}", 2).err
+    run("fit t.csv --out o --overwrite --sweeps 0", 2)
+    assert contents("o") == before
+    run(f"fit t.csv --out o {QUICK} --seed 6 --overwrite")
+    assert co3.load("o/fit.npz").run.seed == 6
+    assert contents("o")["fit.rds"] != before["fit.rds"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("t.csv --out taken", "taken already holds results (rows.csv)"),
+        ("t.csv --out seed=1", "seed=1 already holds results (checkpoint.npz)"),
+        ("t.csv --out seed=1", "co3 resume seed=1"),
+        ("t.csv --out taken --overwrite", "is a folder"),
+        ("t.csv --out t.csv/o", "Cannot write in"),
+        ("'[/b]no.csv' --out o", "[/b]no.csv: No such file"),
+        ("t.csv ./t.csv --out o", "given twice"),
+        ("t.csv --out o --dim three", "--dim takes"),
+        ("t.csv --out o --dim 0", "dim must be"),
+        ("t.csv --out o --max-clusters few", "--max-clusters takes"),
+        ("t.csv --out o --levels 1,2", "--levels"),
+    ],
+)
+def test_mistakes_end_before_sampling(run, no_sampling, arguments, message):
+    Path("taken/rows.csv").mkdir(parents=True)
+    Path("seed=1").mkdir()
+    Path("seed=1/checkpoint.npz").touch()
+    shown = run(f"fit {arguments}", 2)
+    assert shown.err.startswith("Error: ") and message in shown.err
+    assert not Path("o").exists()
+
+
+def test_a_full_disk_keeps_the_checkpoint_and_resume_writes_the_rest(run, pages, monkeypatch):
+    def full(axes, path, overwrite):
+        raise OSError(errno.ENOSPC, "No space left on device", str(path))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(co3.plot, "save", full)
+        assert "heatmap.png: No space left" in run(f"fit t.csv --out o {QUICK}", 2).err
+    run("resume o")
+    assert contents("o").keys() == FILES
+
+
+def test_resume_extends_a_finished_run(run, pages):
+    run(f"fit t.csv --out o {QUICK}")
+    before = contents("o")
+    assert "--sweeps" in run("resume o").out
+    assert "at least 12" in run("resume o --sweeps 8", 2).err
+    assert contents("o") == before
+    run("resume o --sweeps 20")
+    unbroken = co3.fit(tables.read("t.csv"), sweeps=20, burn_in=6, chains=2, seed=5)
+    np.testing.assert_array_equal(co3.load("o/fit.npz").draws.cutoffs, unbroken.draws.cutoffs)
+    assert contents("o")["report.html"] == b"20 sweeps"
+
+
+def test_report_writes_beside_the_fit_or_where_told(run, pages):
+    co3.fit(tables.read("t.csv"), sweeps=4, chains=1, seed=1).save("o/fit.npz")
+    run("report o/fit.npz")
+    assert "--overwrite" in run("report o", 2).err
+    run("report o --out page.html --title Mine")
+    run("report o --out elsewhere")
+    assert all(
+        map(Path.is_file, map(Path, ["o/report.html", "page.html", "elsewhere/report.html"]))
+    )
+    assert pages[1]["title"] == "Mine"
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [("report t.csv", "not a co3 fit"), ("resume .", "neither"), ("resume x", "not a folder")],
+)
+def test_report_and_resume_refuse_what_is_no_fit(run, line, message):
+    assert message in run(line, 2).err
+
+
+def test_the_demo_names_senators_and_can_be_run_twice(run, pages):
+    shown = run("demo --sweeps 6 --chains 2")
+    first = contents("co3-demo")
+    assert sum(name in shown.out for name in co3.load("co3-demo/fit.npz").data.row_names) > 3
+    run("demo movies --sweeps 6 --chains 2")
+    assert contents("co3-demo") == first and contents("co3-demo-2").keys() == FILES
+    assert [page["nouns"] for page in pages] == [("senators", "roll calls"), ("users", "movies")]
+
+
+def test_compare_without_r_says_what_to_install(run, no_sampling, monkeypatch):
+    monkeypatch.setattr(biclustermd, "unavailable", lambda: "Install [r] first.")
+    assert run("compare t.csv", 2).err == "Error: Install [r] first.\n"
+
+
+def test_compare_adds_biclustermd_to_the_results(run, pages):
+    if reason := biclustermd.unavailable():
+        pytest.skip(reason)
+    tables.write(co3.simulate.ratings(15, seed=1).data, "r.csv")
+    shown = run(f"compare r.csv {QUICK} --row-clusters 2-3 --column-clusters 2 --starts 1")
+    summary = json.loads(Path("co3-compare/summary.json").read_text())
+    assert summary["comparison"]["bari"] == pages[0]["comparison"].bari
+    assert "biclustermd" in shown.out
