@@ -14,7 +14,7 @@ from co3.plot.export import svg
 from .sides import SideView
 
 WIDE, NARROW = 10.0, 4.1  # inches
-SHRINKABLE = 5.0  # a figure up to this wide stays legible when scaled to a phone
+SHRINKABLE = 4.9  # a figure up to this wide stays legible when scaled to a phone
 PIXELS_PER_INCH = 104
 
 
@@ -35,7 +35,7 @@ def draw(kind: str, *arguments: Any, half: bool = False, **options: Any) -> Pict
     """``co3.plot.<kind>``; ``half`` is for a figure that shares its line with another."""
     figure = partial(getattr(plot, kind), *arguments, **options)
     wide = _image(figure, SHRINKABLE if half else WIDE)
-    if wide.width <= SHRINKABLE * PIXELS_PER_INCH:
+    if wide.width <= round(SHRINKABLE * PIXELS_PER_INCH):
         return Picture(wide, None)
     if kind == "heatmap":
         figure = partial(figure, names=False)

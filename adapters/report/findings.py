@@ -58,13 +58,14 @@ def _divide(rows: SideView, columns: SideView) -> Iterator[Finding]:
     """The clearest difference between the two coarsest groups of rows."""
     if len(rows.sizes) == 1 or len(columns.sizes) == 1:
         return
-    kind, (first, second) = "group" if rows.cuts else "cluster", rows.cuts.get(2, rows.clusters)
+    merged = len(rows.sizes) > 3
+    kind, (first, second) = ("group", rows.cuts[2]) if merged else ("cluster", rows.clusters[:2])
     for contrast in rows.contrasts.against(first.clusters, second.clusters, most=1):
         where = columns.clusters[contrast.where]
         yield Finding(
-            f"The two {'broad ' * bool(rows.cuts)}{kind}s of {rows.plural} differ most clearly on "
+            f"The two {'broad ' if merged else 'largest ' * bool(rows.cuts)}{kind}s of {rows.plural} differ most clearly on "
             f"column cluster {where.number}.",
-            f"It holds {columns.sketch(where)}. There, {kind} 0 has {contrast.ours}, against "
+            f"It holds {columns.who(where)}. There, {kind} 0 has {contrast.ours}, against "
             f"{contrast.theirs} for {kind} 1.",
             f"column-{where.number}",
         )
@@ -106,8 +107,7 @@ def _absence(fit: Fit, rows: SideView, columns: SideView) -> Finding:
 def _absent_clusters(view: SideView, rate: str) -> Finding:
     pair = view.absence[0]
     ours, theirs = map(percent, pair.rates)
-    cluster = view.clusters[pair.cluster]
-    who = cluster.examples if view.named and cluster.size <= 3 else view.count(cluster.size)
+    who = view.who(view.clusters[pair.cluster])
     evidence = f"It has {ours} missing, against {theirs}."
     if pair.rates[0] < 1.5 * pair.rates[1]:  # as often absent, but elsewhere
         where = f"{'column' if view.side == 'rows' else 'row'} cluster {pair.contrast.where}"

@@ -40,12 +40,17 @@ class Category:
         return bool(self.has.sum(1).max() > 1)
 
     def association(self, labels: Ints) -> float:
-        """The share of the note's entropy that the clusters explain, less that due to chance."""
-        table = np.zeros((labels.max() + 1, len(self.values)))
-        np.add.at(table, labels, self.has)
-        explained = _entropy(table.sum(0)) - sum(map(_entropy, table))
-        chance = (len(table) - 1) * (len(self.values) - 1) / 2
-        return (explained - chance) / max(_entropy(table.sum(0)), 1e-9)
+        """The adjusted mutual information with the clusters, as a share of the note's entropy."""
+        rng = np.random.default_rng(0)
+        shuffled = np.mean([self._unexplained(rng.permutation(labels)) for _ in range(5)])
+        return float(1 - self._unexplained(labels) / shuffled) if shuffled > 1e-9 else 0.0
+
+    def _unexplained(self, labels: Ints) -> float:
+        table = np.array([np.bincount(labels, value) for value in self.has.T])
+        return float(xlogy(table.sum(0), table.sum(0)).sum() - xlogy(table, table).sum())
+
+    def of(self, item: int) -> str:
+        return ", ".join(self.values[k] for k in np.flatnonzero(self.has[item]))
 
     def composition(self, members: Ints) -> str:
         counts = self.has[members].sum(0)
@@ -63,7 +68,9 @@ class Category:
         """A few words that could stand for the cluster; none if it is mixed."""
         shares = self.has[members].mean(0)
         top = np.argsort(-shares, kind="stable")[:2]
-        typical = top[shares[top] >= MOSTLY]
+        # "Mostly women" says nothing of a cluster if the whole sample is mostly women.
+        unusual = (shares[top] == 1) | (shares[top] >= self.has[:, top].mean(0) + 0.1)
+        typical = top[(shares[top] >= MOSTLY) & unusual]
         if len(typical):
             share = self.has[np.ix_(members, typical)].all(1).mean()
             whole = "all " * (len(members) > 1)
@@ -72,9 +79,9 @@ class Category:
             return (whole if exact else "mostly ") + self._words(joint)
         if self.tagged:
             marked = [k for k in self._enriched(members, 0.02) if shares[k] >= 0.25]
-            often = marked[:2] or top[shares[top] >= 0.5].tolist()
+            often = marked[:2] or top[(shares[top] >= 0.5) & unusual].tolist()
             return f"often {self._words(often, ' or ')}" if often else ""
-        if shares[top].sum() >= 0.8:
+        if shares[top[0]] < MOSTLY and shares[top].sum() >= 0.8 and len(self.values) > 2:
             return "mostly " * bool(shares[top].sum() < 0.999) + self._words(top, " or ")
         return ""
 
@@ -93,10 +100,7 @@ class Category:
         return [int(k) for k in np.argsort(tail, kind="stable") if marked[k]]
 
     def _words(self, chosen: Any, joint: str = " and ") -> str:
-        """Values such as "2" or "yes" mean nothing without the note's name."""
-        words = [self.values[k] for k in chosen]
-        bare = not self.tagged and any(_is_bare(word) for word in words)
-        return f"{clip(self.name, 24)} " * bare + joint.join(words)
+        return joint.join(self.values[k] for k in chosen)
 
 
 @dataclass(frozen=True)
@@ -137,7 +141,7 @@ class Notes:
         kinds = [_classify(name, values) for name, values in self.columns.items()]
         self.usable = [kind for kind in kinds if kind is not None]
         self.lead = _lead([kind for kind in self.usable if isinstance(kind, Category)], labels)
-        wordy = [name for name, values in self.columns.items() if _length(values) > 28]
+        wordy = [name for name, values in self.columns.items() if _words_each(values) >= 3.5]
         self._prose = max(wordy, key=lambda name: len(set(self.columns[name])), default=None)
 
     def label(self, members: Ints) -> str:
@@ -150,11 +154,11 @@ class Notes:
         lead = [(self.lead.name, self.lead.composition(members))] if self.lead else []
         return [(name.replace("_", " "), text) for name, text in lead + found if text][:4]
 
-    def aside(self, item: int) -> str:
-        """The few words to set beside a member's name."""
-        names = dict.fromkeys([self.lead.name if self.lead else None, self._prose])
-        values = [self.columns[name][item] for name in names if name is not None]
-        return " · ".join(clip(v, 110).replace("|", ", ") for v in values if v is not None)
+    def aside(self, item: int, name: str) -> str:
+        """The few words to set beside a member's name: its lead note and its description."""
+        prose = self.columns[self._prose][item] if self._prose else None
+        parts = [self.lead.of(item) if self.lead else "", clip(prose or "", 110)]
+        return " · ".join(part for part in dict.fromkeys(parts) if part not in name)
 
     def others(self, item: int, shown: str) -> str:
         """A member's worded notes that are not on show, for its tooltip and the search."""
@@ -192,7 +196,16 @@ def _category(name: str, tags: Sequence[Sequence[str]]) -> Category | None:
     has = np.zeros((len(tags), len(position)), dtype=bool)
     for item, own in enumerate(tags):
         has[item, [position[tag] for tag in own]] = True
-    return Category(name, [clip(tag, 48) for tag in position], has)
+    return Category(name, _worded(clip(name.replace("_", " "), 24), list(position)), has)
+
+
+def _worded(name: str, values: list[str]) -> list[str]:
+    """Values such as "2" or "yes" mean nothing without the note's name."""
+    folded = [value.casefold() for value in values]
+    if set(folded) in ({"true", "false"}, {"yes", "no"}):
+        return ["not " * (value in ("false", "no")) + name for value in folded]
+    bare = all(len(value) < 2 or value.lstrip("-<>")[:1].isdigit() for value in values)
+    return [f"{name} " * bare + clip(value, 48) for value in values]
 
 
 def _days(date: str | None) -> float:
@@ -202,13 +215,5 @@ def _days(date: str | None) -> float:
         return np.nan
 
 
-def _length(values: Sequence[Any]) -> float:
-    return sum(len(value) for value in values if isinstance(value, str)) / len(values)
-
-
-def _is_bare(word: str) -> bool:
-    return len(word) < 3 or word[0].isdigit() or word.casefold() in ("yes", "true", "false")
-
-
-def _entropy(counts: Floats) -> float:
-    return float(xlogy(counts.sum(), counts.sum()) - xlogy(counts, counts).sum())
+def _words_each(values: Sequence[Any]) -> float:
+    return sum(value.count(" ") + 1 for value in values if isinstance(value, str)) / len(values)

@@ -10,9 +10,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import jinja2
+import numpy as np
 
 from co3.files import PathLike, atomic_path, refuse_existing
 from co3.plot.canvas import level_hexes
+from co3.plot.ordering import check_fit
 from co3.posterior.diagnostics import LEAST_ESS, MOST_RHAT
 from co3.posterior.fit import Fit
 from co3.version import __version__
@@ -60,21 +62,24 @@ def write(
 
 
 def _check(fit: Fit, nouns: tuple[str, str], comparison: Comparison | None) -> None:
-    if not isinstance(fit, Fit):
-        raise ValueError(
-            f"A report needs a Fit, from co3.fit or co3.load, not {type(fit).__name__}."
-        )
+    check_fit(fit, "A report")
     if (
         isinstance(nouns, str)
         or len(nouns) != 2
         or not all(isinstance(n, str) and n for n in nouns)
     ):
         raise ValueError(f'nouns must be two plurals, such as ("users", "movies"), not {nouns!r}.')
-    if comparison is not None and comparison.fit is not fit:
+    if comparison is not None and not _same_clusters(comparison.fit, fit):
         raise ValueError(
             "The comparison was made with another fit, whose clusters have other numbers. "
             "Pass comparison.fit as the fit."
         )
+
+
+def _same_clusters(first: Fit, second: Fit) -> bool:
+    return np.array_equal(first.row_labels, second.row_labels) and np.array_equal(
+        first.column_labels, second.column_labels
+    )
 
 
 def _context(fit: Fit, nouns: tuple[str, str]) -> dict[str, Any]:

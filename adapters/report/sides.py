@@ -100,6 +100,10 @@ class SideView:
             return group.examples
         return ", ".join(filter(None, [self.count(group.size), group.label]))
 
+    def who(self, group: Group) -> str:
+        """Like `sketch`, for a sentence with room to name a few members."""
+        return group.examples if self.named and group.size <= 3 else self.sketch(group)
+
     @cached_property
     def clusters(self) -> list[Group]:
         return [self._group(k, [k]) for k in range(len(self.sizes))]
@@ -148,7 +152,8 @@ class SideView:
         return clip(self.names[item], 120) if self.named else f"{self.noun} {item}"
 
     def _member(self, item: int) -> Member:
-        name, aside = self._name(item), self.notes.aside(item)
+        name = self._name(item)
+        aside = self.notes.aside(item, name)
         rest = self.notes.others(item, shown=f"{name} {aside}")
         return Member(name, aside, rest, int(self.labels[item]), self.certainty[item])
 
@@ -156,8 +161,9 @@ class SideView:
         members, blocks = self._members_of(clusters), self.fit.blocks()
         outcomes = np.dstack([blocks.counts, blocks.missing * (not self.sparse)])
         counts = outcomes.take(clusters, axis=int(self.side == "columns")).sum((0, 1))
-        names = [clip(self._name(item), 44) for item in self._typical(clusters, 3)]
-        rest = [f"{len(members) - 3:,} more"] * (len(members) > 3)
+        shown = self._typical(clusters, 4 if len(members) == 4 else 3)
+        names = [clip(self._name(item), 60) for item in shown]
+        rest = [f"{len(members) - len(shown):,} more"] * (len(members) > len(shown))
         return Group(
             number,
             clusters,

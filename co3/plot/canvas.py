@@ -72,7 +72,7 @@ def legend_below(
     ax: Axes, handles: Sequence[Artist], labels: Sequence[str], *, points: float, **options: Any
 ) -> None:
     """A key that starts so many points below the axes, in as few rows as their width allows."""
-    columns = _columns([0.33 + 0.066 * width(label) for label in labels], 1.08 * inches(ax)[0])
+    columns = _columns([0.33 + 0.07 * width(label) for label in labels], 1.08 * inches(ax)[0])
     # Matplotlib fills columns first; a scale should read across.
     order = [i for column in range(columns) for i in range(column, len(labels), columns)]
     shift = ScaledTranslation(0, -points / 72, ax.figure.dpi_scale_trans)

@@ -1,6 +1,5 @@
 """The data, ordered by cluster."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -19,7 +18,7 @@ from co3.posterior.blocks import count_blocks, layer_index
 from co3.posterior.fit import Fit
 
 MOST_NAMED_ROWS, MOST_NAMED_COLUMNS = 120, 60
-NAME_PITCH = 0.108  # inches for each name
+NAME_POINTS, NAME_INCHES = 7.5, 0.108  # a name's largest size, and the height planned for it
 _HATCHED: dict[str, Any] = {"fc": canvas.EXCLUDED, "ec": "#9a9a9a", "hatch": "//////", "lw": 0}
 
 
@@ -47,7 +46,7 @@ def heatmap(
     columns = _arrange(data, column_labels, matrix.shape[1], "columns")
     row_names = _names(matrix, "rows", MOST_NAMED_ROWS * names)
     column_names = _names(matrix, "columns", MOST_NAMED_COLUMNS * names)
-    ax = canvas.axes(ax, *_size(matrix.shape, row_names, column_names))
+    ax, (across, down) = _frame(ax, matrix.shape, row_names, column_names)
     rows, columns = _stretch(matrix, rows, columns)
     counts = raster.pixel_counts(matrix, rows, columns)
     if matrix.n_excluded:
@@ -55,8 +54,8 @@ def heatmap(
     show_ordered(ax, raster.paint(counts, len(matrix.levels)), rows, columns)
     _title_axis(ax.yaxis, rows, "rows")
     _title_axis(ax.xaxis, columns, "columns")
-    _name_items(ax, "rows", row_names, rows)
-    _name_items(ax, "columns", column_names, columns)
+    _name_items(ax, "rows", row_names, rows, down)
+    _name_items(ax, "columns", column_names, columns, across)
     notes = ["Neighbouring cells are averaged; paler is more missing."] * (
         matrix.shape != counts.shape[1:]
     )
@@ -116,10 +115,9 @@ def _stretch(matrix: OrdinalMatrix, *sides: Arrangement) -> list[Arrangement]:
     ]
 
 
-def _name_items(ax: Axes, side: Side, names: Sequence[str], order: Arrangement) -> None:
-    """Names opposite the clusters' numbers, if there is room for all."""
-    across, down = canvas.inches(ax)
-    size = min(canvas.SMALL, 62 * (down if side == "rows" else across) / max(1, len(names)))
+def _name_items(ax: Axes, side: Side, names: list[str], order: Arrangement, room: float) -> None:
+    """Names opposite the clusters' numbers, if all fit in so many inches."""
+    size = min(NAME_POINTS, 62 * room / max(1, len(names)))
     if not names or size < 4.5:
         return
     if side == "rows":
@@ -149,11 +147,17 @@ def _arrange(data: Any, labels: ArrayLike | None, count: int, side: Side) -> Arr
     return Arrangement([], np.zeros(1, dtype=int), np.array([count]), np.arange(count))
 
 
-def _size(shape: tuple[int, int], rows: list[str], columns: list[str]) -> tuple[float, float]:
-    right, top = (max(map(width, names), default=0) * EM * 7 / 72 for names in (rows, columns))
-    across = np.clip(shape[1] * 0.16, 4.0, 7.0 if columns else 8.6 - right)
-    down = max(2.6, shape[0] * NAME_PITCH) if rows else np.clip(shape[0] * 0.05, 3.0, 5.4)
-    return float(across + right + 0.6), float(down + top + 1.1)
+def _frame(
+    ax: Axes | None, shape: tuple[int, int], rows: list[str], columns: list[str]
+) -> tuple[Axes, Floats]:
+    """The axes, and the inches that the cells can count on once the names have their margins."""
+    longest = [max(map(width, names), default=0) for names in (rows, columns)]
+    right, top = np.multiply(longest, EM * NAME_POINTS / 72)
+    if ax is not None:
+        return canvas.axes(ax, 0, 0), np.subtract(canvas.inches(ax), (right, top + 0.4))
+    across = np.clip(shape[1] * 0.17, 4.0, 7.0 if columns else 8.6 - right)
+    down = max(2.6, shape[0] * NAME_INCHES) if rows else np.clip(shape[0] * 0.05, 3.0, 5.4)
+    return canvas.axes(None, across + right + 0.6, down + top + 1.1), np.array([across, down])
 
 
 def _title_axis(axis: Any, order: Arrangement, side: Side) -> None:

@@ -14,7 +14,7 @@ from co3.arrays import Floats
 from co3.distributions import Gamma
 from co3.plot import canvas
 from co3.plot.cells import pick_layer
-from co3.plot.ordering import Side, noun, of_side
+from co3.plot.ordering import Side, check_fit, noun, of_side
 from co3.plot.text import font, label_ticks, literal, shorten
 from co3.posterior.fit import Fit
 from co3.prior import cluster_count_pmf
@@ -52,18 +52,18 @@ def lpml(choice: DimensionChoice, *, ax: Axes | None = None) -> Axes:
     errors = 2 * np.nan_to_num(choice.error, posinf=0)
     ax.errorbar(dims, values, errors, color=canvas.BLUE, marker="o", ms=4, lw=1.2, elinewidth=0.8)
     ring: dict[str, Any] = {"ms": 11, "mfc": "none", "mec": canvas.RUST, "mew": 1.4}
-    ax.plot(choice.best, values[dims == choice.best], "o", label=f"chosen: {choice.best}", **ring)
-    ax.legend(frameon=False, fontsize=canvas.SMALL)
+    ax.plot(choice.best, values[dims == choice.best], "o", **ring)
     ax.margins(y=0.1)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.ticklabel_format(axis="y", useOffset=False, style="plain")
-    ax.set_xlabel("Latent dimension d", fontsize=canvas.NORMAL)
+    ax.set_xlabel(f"Latent dimension d (chosen: {choice.best})", fontsize=canvas.NORMAL)
     ax.set_ylabel("LPML (higher is better)", fontsize=canvas.NORMAL)
     return ax
 
 
 def cluster_counts(fit: Fit, side: Side = "rows", *, ax: Axes | None = None) -> Axes:
     """The prior and the posterior of the number of clusters."""
+    check_fit(fit)
     counts = fit.traces[f"{noun(side)}_clusters"].astype(int).ravel()
     posterior, prior = np.bincount(counts) / len(counts), _prior(fit, side)
     likely = np.flatnonzero(prior > 0.002 * prior.max())
@@ -85,6 +85,7 @@ def traces(
     fit: Fit, names: str | Sequence[str] = MAIN_TRACES, *, ax: Axes | Sequence[Axes] | None = None
 ) -> list[Axes]:
     """Each chain's kept draws of some of ``fit.traces``. Takes and returns axes for each name."""
+    check_fit(fit)
     chosen = [names] if isinstance(names, str) else list(names)
     if not chosen or not set(chosen) <= set(fit.traces):
         raise ValueError(f"names must be among {list(fit.traces)}, not {chosen}.")

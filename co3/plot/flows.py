@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from co3.arrays import Floats, Ints
 from co3.errors import DataError
 from co3.plot import canvas
-from co3.plot.ordering import Side, distinct, noun, of_side
+from co3.plot.ordering import Side, check_fit, distinct, noun, of_side
 from co3.plot.text import font, label_ticks, literal, shorten
 from co3.posterior.fit import Fit
 
@@ -37,6 +37,7 @@ def alluvial(
     labels : sequence, optional
         Groups in place of the fit's clusters, such as ``fit.coarsen(rows=2).row_labels``.
     """
+    check_fit(fit)
     clusters = of_side(fit, side, "labels")
     known = _note(fit, side, by) if isinstance(by, str) else by
     left, source = _largest(known, len(clusters), "by", len(canvas.CATEGORIES))

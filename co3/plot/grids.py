@@ -15,7 +15,7 @@ from co3.arrays import Floats, Ints
 from co3.matrix import OrdinalMatrix
 from co3.plot import canvas
 from co3.plot.cells import pick_layer, show_ordered
-from co3.plot.ordering import Arrangement, Side, noun, of_side
+from co3.plot.ordering import Arrangement, Side, check_fit, noun, of_side
 from co3.plot.text import font, label_ticks, literal, shorten
 from co3.posterior.fit import Fit
 
@@ -36,6 +36,7 @@ def blocks(
 
     ``rows`` and ``columns`` merge the clusters into so many groups, as in ``fit.coarsen``.
     """
+    check_fit(fit)
     if value not in ("mean_level", "missing_rate"):
         raise ValueError(f"value must be 'mean_level' or 'missing_rate', not {value!r}.")
     matrix, grouping = pick_layer(fit, layer), fit.coarsen(rows=rows, columns=columns)

@@ -26,6 +26,11 @@ def noun(side: str) -> str:
     return side[:-1]
 
 
+def check_fit(fit: object, what: str = "This figure") -> None:
+    if not isinstance(fit, Fit):
+        raise ValueError(f"{what} needs a Fit, from co3.fit or co3.load, not {type(fit).__name__}.")
+
+
 def of_side(owner: Any, side: str, attribute: str) -> Any:
     return getattr(owner, f"{noun(side)}_{attribute}")
 
@@ -43,6 +48,7 @@ class Arrangement:
     @classmethod
     def of_fit(cls, fit: Fit, side: Side) -> Arrangement:
         """Along the merge tree, so that alike clusters, and coarser groups, lie together."""
+        check_fit(fit)
         labels = of_side(fit, side, "labels")
         order = leaves_list(fit.merge_tree(side)) if labels.max() else np.zeros(1, dtype=int)
         items = np.argsort(np.argsort(order)[labels], kind="stable")

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from co3.arrays import Floats
 from co3.plot import canvas
 from co3.plot.cells import pick_layer
-from co3.plot.ordering import Arrangement
+from co3.plot.ordering import Arrangement, check_fit
 from co3.plot.text import font, literal, shorten
 from co3.posterior.fit import Fit
 
@@ -40,6 +40,7 @@ def radar(
     names : mapping, optional
         Words for column clusters, such as a genre, listed under the charts.
     """
+    check_fit(fit)
     matrix, blocks = pick_layer(fit, layer), fit.blocks(layer)
     busiest = np.argsort(-blocks.observed.sum(0), kind="stable")[:MOST]
     # Alike spokes side by side make a shape, not a star.
@@ -53,7 +54,7 @@ def radar(
     down = -(-len(charts) // across)
     key = [f"{k}: {shorten(names[k], 34)}" for k in sorted(spokes) if names and k in names]
     chart = min(1.75, room / across)
-    ax = canvas.axes(ax, max(4.2, chart * across), 1.02 * chart * down + 0.6 + 0.14 * len(key))
+    ax = canvas.axes(ax, max(4.2, chart * across), 1.02 * chart * down + 0.8 + 0.15 * len(key))
     sizes = np.bincount(fit.row_labels)
     for place, k in enumerate(charts):
         centre = np.multiply((place % across, -(place // across)), PITCH)
@@ -61,7 +62,9 @@ def radar(
         _chart(ax, centre, spokes, answers[k, spokes], absence)
         heading = f"Cluster {k} ({sizes[k]:,})"
         ax.text(centre[0], centre[1] + 1.45, heading, ha="center", size=canvas.SMALL, weight="bold")
-    ax.set(xlim=(-1.6, PITCH[0] * across - 1.6), ylim=(1.85 - PITCH[1] * down, 1.8), aspect="equal")
+    ax.update_datalim([(-1.5, 1.8), (PITCH[0] * across - 1.7, 1.85 - PITCH[1] * down)])
+    ax.margins(0)
+    ax.set_aspect("equal", adjustable="datalim")  # a shrinking box would misplace the key
     ax.set_axis_off()
     ends = [shorten(matrix.levels[i], 18) for i in (0, -1)]
     lines = [

@@ -19,18 +19,24 @@ viewer_has_fonts: ContextVar[bool] = ContextVar("viewer_has_fonts", default=Fals
 EM = 0.62  # the width of an average character, in font sizes
 
 
-def width(text: str) -> int:
-    """Length in characters, of which East Asian ones count double."""
-    return sum(1 + (unicodedata.east_asian_width(character) in "WF") for character in text)
+def width(text: str) -> float:
+    """Length in average characters."""
+    return sum(map(_character_width, text))
+
+
+def _character_width(character: str) -> float:
+    if character in "WMmw@%…" or unicodedata.east_asian_width(character) in "WF":
+        return 1.6
+    return 1.15 if character.isupper() else 0.6 if character in " .,:;'()-iljt" else 1.0
 
 
 def shorten(text: object, limit: int = 30) -> str:
-    """One line of at most ``limit`` characters. Long names often differ only at the end."""
+    """One line about ``limit`` characters wide. Long names often differ only at the end."""
     words = "".join(c if c.isprintable() else " " for c in str(text)).split()
     line = " ".join(words)
     if width(line) <= limit:
         return line
-    kept = max(3, (limit - 1) * len(line) // width(line))
+    kept = max(3, int((limit - 2) * len(line) / width(line)))
     tail = kept // 4
     return f"{line[: kept - tail].rstrip()}…{line[len(line) - tail :].lstrip()}"
 

@@ -1,0 +1,108 @@
+"""The page is written for every kind of fit."""
+
+import html
+import re
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from co3.adapters import compare, report
+from co3.adapters.report import figures, sides
+from figure_cases import chamber, planted
+from posterior_cases import random_matrix
+
+import co3
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """For tests of the words alone: figures are nearly all of a report's cost."""
+    monkeypatch.setattr(figures, "svg", lambda draw, width: (b"", 1, 1))
+
+
+@pytest.fixture
+def read(tmp_path):
+    def words(fit, **options):
+        page = report.write(fit, tmp_path / "report.html", **options).read_text(encoding="utf-8")
+        assert set(re.findall(r'href="#([^"]+)', page)) <= set(re.findall(r' id="([^"]+)', page))
+        bare = re.sub(r"<(style|script)>.*?</\1>|<[^>]*>", "", page, flags=re.S)
+        text = " ".join(html.unescape(bare).split())
+        assert not re.search(r"\b(nan|inf|None)\b", text)
+        return text
+
+    return words
+
+
+def test_one_cell_one_level_one_chain_one_draw(read):
+    text = read(planted(co3.OrdinalMatrix([[3]]), [0], [0], shape=(1, 1)))
+    assert "The rows form a single cluster." in text
+    assert "No answer is missing." in text
+    assert "Provisional. The run was too short to judge" in text
+
+
+def test_layers_with_ignorable_gaps_after_an_interruption(read):
+    rng = np.random.default_rng(0)
+    layers = {"room": random_matrix(rng, (6, 4)), "food": random_matrix(rng, (6, 4), 2, 0)}
+    model = co3.Model(2, missingness="ignorable", row_concentration=co3.Gamma(1, 2))
+    fit = planted(layers, [0, 0, 0, 0, 1, 1], [0] * 4, model=model, interrupted=True)
+    text = read(fit)
+    assert "The run was interrupted" in text
+    assert "Absence played no part" in text
+    assert "Every cell: food." in text
+    assert "Gamma(shape=1, rate=2)" in text
+
+
+def test_a_fit_by_algorithm_1(read, no_figures):
+    data = co3.simulate.votes(12, seed=0).data
+    model = co3.Model.paper(row_prior=co3.MatrixNormal(np.ones((3, 2))))
+    text = read(co3.fit(data, model, sampler="gibbs", sweeps=10, chains=1, seed=271828, jobs=1))
+    assert "Algorithm 1" in text
+    assert "seed271828" in text
+    assert f"co3 {co3.__version__}" in text
+
+
+def test_rows_and_columns_without_any_answer(read, no_figures):
+    data = co3.OrdinalMatrix(
+        [[1, 2, None], [None] * 3, [1] * 3], excluded=[[0] * 3] * 2 + [[1] * 3]
+    )
+    assert "no answers" in read(planted(data, [0, 1, 2], [0, 1, 2]))
+
+
+def test_a_cut_list_says_so(read, no_figures, monkeypatch):
+    monkeypatch.setattr(sides, "MOST_LISTED", 24)
+    assert "Only the 10 most certain of 20 members are listed" in read(chamber())
+
+
+def test_a_comparison_and_a_choice_of_dimension_get_their_sections(read, no_figures):
+    fit = chamber()
+    parties = np.minimum(fit.row_labels, 1)
+    methods = (
+        compare.Method("co3", fit.row_labels, fit.column_labels, 1, 1, 0.111, 2),
+        compare.Method("rival", parties, fit.column_labels, 0.5, np.nan, 0.222, 3),
+    )
+    comparison = compare.Comparison(fit, methods, 0.5, ("How it was <measured>.",))
+    text = read(fit, comparison=comparison, dimensions=SimpleNamespace())
+    assert "error is 0.111 and biclustermd's 0.222" in text
+    assert f"{comparison.row_ari:.2f} on the rows" in text
+    assert "How it was <measured>." in text
+    assert "Choice of dimension" in text
+    with pytest.raises(ValueError, match="another fit"):
+        read(planted(fit.data, parties, fit.column_labels), comparison=comparison)
+
+
+def test_an_existing_file_is_replaced_only_on_request(tmp_path, no_figures):
+    path = tmp_path / "report.html"
+    path.write_text("mine")
+    with pytest.raises(FileExistsError):
+        report.write(chamber(), path)
+    assert path.read_text() == "mine"
+    assert report.write(chamber(), path, overwrite=True).read_bytes().startswith(b"<!doctype html>")
+
+
+def test_bad_arguments_are_named(tmp_path):
+    with pytest.raises(ValueError, match="needs a Fit"):
+        report.write("fit.npz", tmp_path / "a.html")
+    with pytest.raises(ValueError, match="two plurals"):
+        report.write(chamber(), tmp_path / "a.html", nouns="us")

@@ -1,0 +1,141 @@
+"""What the report says of clusters is true of the data."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from co3.adapters.report import sides
+from co3.adapters.report.checks import CheckLine, PredictiveCheck
+from co3.adapters.report.findings import findings
+from co3.adapters.report.notes import Notes
+from co3.adapters.report.phrases import clip, listed, number, percent
+from co3.adapters.report.sides import SideView
+from figure_cases import chamber, planted
+
+from co3 import Model, OrdinalMatrix, simulate
+
+
+@pytest.fixture(scope="module")
+def rows():
+    return SideView(chamber(), "rows", "senators")
+
+
+def said(fit, lines=()):
+    views = SideView(fit, "rows", "senators"), SideView(fit, "columns", "bills")
+    found = findings(fit, *views, [PredictiveCheck("", list(lines))])
+    return " ".join(f"{finding.headline} {finding.detail}" for finding in found)
+
+
+def test_findings_state_the_planted_facts(rows):
+    text = said(rows.fit)
+    assert "The 36 senators form 3 clusters." in text
+    assert "Cluster 0 has 20 senators, all Red (40% “yea”, 0% missing)." in text
+    assert "It holds 12 bills, all motion. There, cluster 0 has 0% “yea”, against 100%" in text
+    assert "1 cluster of senators is set apart mainly by absence. Cluster 2," in text
+    assert "It has 40% missing, against 0%." in text
+    assert "35 of 36 senators and 20 of 20 bills stay" in text
+
+
+def test_a_cluster_is_set_against_all_others_and_its_neighbour(rows):
+    apart = rows.profiles[0].apart[0]
+    assert (apart.where, apart.ours, apart.theirs) == (0, "0% “yea”", "100%")
+    skippers = rows.profiles[2]
+    assert skippers.nearest == 1
+    assert [(c.where, c.ours, c.theirs) for c in skippers.unlike_nearest] == [
+        (1, "100% missing", "0%")
+    ]
+
+
+def test_a_doubtful_member_comes_with_its_other_cluster(rows):
+    [(member, second)] = rows.doubtful
+    assert (member.name, member.cluster, second) == ("Member 35 Müller", 2, 1)
+    assert member.certainty == pytest.approx(0.7)
+
+
+def test_pairs_that_only_skip_differently_are_found_unless_absence_is_ignored():
+    truth = simulate.absence_only(seed=0)
+    labels = truth.row_labels, truth.column_labels
+    fit = planted(truth.data, *labels)
+    pairs = SideView(fit, "rows", "rows").absence
+    means = fit.blocks().mean_level
+    assert len(pairs) == 2
+    assert all(np.abs(means[p.cluster] - means[p.other]).max() < 0.4 for p in pairs)
+    ignoring = planted(truth.data, *labels, model=Model(2, missingness="ignorable"))
+    assert not SideView(ignoring, "rows", "rows").absence
+    assert "Absence played no part" in said(ignoring)
+
+
+def test_gaps_at_random_set_nobody_apart():
+    truth = simulate.votes(censored=0.15, informative=False, seed=0)
+    fit = planted(truth.data, truth.row_labels, truth.column_labels)
+    assert "No cluster is set apart mainly by absence" in said(fit)
+
+
+def test_clusters_that_never_sat_together_are_not_called_alike():
+    excluded = np.zeros((6, 4), dtype=bool)
+    excluded[:3, :2] = excluded[3:5, 2:] = True
+    values = np.array([[0] * 4] * 5 + [[1] * 4])
+    fit = planted(OrdinalMatrix(values, excluded=excluded), [0, 0, 0, 1, 1, 2], [0, 0, 1, 1])
+    assert SideView(fit, "rows", "rows").profiles[0].nearest == 2
+
+
+@pytest.mark.parametrize(("p_value", "words"), [(0.02, "the rest near it"), (0.0, "misses 1 of 1")])
+def test_only_a_figure_far_outside_its_range_counts_against_the_model(rows, p_value, words):
+    assert words in said(rows.fit, [CheckLine("share of yea", 0.5, 0.3, 0.35, 0.4, p_value)])
+
+
+def test_long_lists_are_cut_in_the_largest_clusters(rows, monkeypatch):
+    monkeypatch.setattr(sides, "MOST_LISTED", 24)
+    profiles = SideView(rows.fit, "rows", "rows").profiles
+    assert [len(profile.members) for profile in profiles] == [10, 10, 4]
+
+
+def test_notes_name_a_cluster_only_by_what_stands_out():
+    half = np.arange(60) < 30
+    info = {
+        "user_id": np.arange(60),
+        "genres": np.where(half, "Action|Sci-Fi", "Drama"),
+        "age": np.where(half, 20, 50) + np.arange(60) % 5,
+        "date": np.where(half, "2020-01-01", "2021-12-31"),
+        "coin": ["heads", "tails"] * 30,
+        "empty": [None] * 60,
+    }
+    notes = Notes(pd.DataFrame(info), (~half).astype(int))
+    assert notes.label(np.arange(30)) == "all Action and Sci-Fi"
+    assert notes.label(np.arange(40)) == "mostly Action and Sci-Fi"
+    assert dict(notes.describe(np.arange(30))) == {
+        "genres": "Action 100%, Sci-Fi 100%",
+        "age": "median 22, against 37 overall",
+        "date": "median 2020-01-01, against 2020-12-31 overall",
+    }
+
+
+def test_the_note_that_follows_the_clusters_leads_and_codes_keep_its_name():
+    labels = np.repeat([0, 1], 10)
+    notes = Notes(pd.DataFrame({"coin": ["heads", "tails"] * 10, "sex": labels + 1.0}), labels)
+    assert notes.label(np.arange(10)) == "all sex 1"
+
+
+def test_a_cluster_like_the_whole_sample_gets_no_label():
+    labels = np.repeat([0, 1, 2], 12)
+    flags = [True] * 9 + [False] * 3 + [True] * 12 + [True, False] * 6
+    notes = Notes(pd.DataFrame({"employed": flags}), labels)
+    assert [notes.label(np.flatnonzero(labels == k)) for k in range(3)] == ["", "all employed", ""]
+    assert notes.aside(9, "Ann") == "not employed"
+
+
+def test_numbers_and_lists_read_well():
+    shares = [0, 1e-6, 0.0004, 0.034, 0.5, 0.998, 1, np.nan]
+    assert list(map(percent, shares)) == [
+        "0%",
+        "<0.01%",
+        "0.04%",
+        "3.4%",
+        "50%",
+        "99.8%",
+        "100%",
+        "–",
+    ]
+    assert [number(x) for x in (-0.001, -1234.5, np.inf)] == ["0.00", "−1,234.50", "∞"]
+    assert listed("abcd", most=2) == "a, b and 2 more"
+    assert listed(["Matrix, The", "Fargo", "Up"]) == "Matrix, The; Fargo; and Up"
+    assert clip("To be a member of the board", 20) == "To be a member of…"

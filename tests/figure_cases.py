@@ -1,0 +1,66 @@
+"""Fits with planted clusters, for figures and reports."""
+
+import numpy as np
+from posterior_cases import fit_of
+
+from co3 import OrdinalMatrix
+
+HOSTILE = [
+    "<script>alert(1)</script>",
+    "=1+1",
+    "$x^$",
+    "李",
+    '"><img src=x onerror=alert(1)>',
+    "{{ 7 * 7 }}",
+    "_under\\score\x00\nnew line",
+    "W" * 300,
+]
+
+
+def planted(data, rows, columns, *, shape=(2, 20), **settings):
+    """A fit whose every draw has these labels."""
+    draws = (np.tile(labels, (*shape, 1)) for labels in (rows, columns))
+    return fit_of(*draws, data, **settings)
+
+
+def chamber(names=None, levels=("nay", "yea"), party=("Red", "Blue"), note="party"):
+    """Two parties vote opposite ways on the first 12 of 20 bills, and all vote yea on the rest.
+
+    Row clusters: 0 is 20 Reds; 1 is 12 Blues; 2 is 4 Blues who skip the last 8 bills. The last
+    of those sides with cluster 1 in 30% of the draws. The first Red was not there for bill 0.
+    """
+    rows, columns = np.repeat([0, 1, 2], [20, 12, 4]), np.repeat([0, 1, 2], [12, 5, 3])
+    votes = np.where((rows == 0)[:, None] & (columns == 0), levels[0], levels[1]).astype(object)
+    votes[32:, 12:] = None
+    excluded = np.zeros(votes.shape, dtype=bool)
+    excluded[0, 0] = True
+    given = list(names or [])
+    data = OrdinalMatrix(
+        votes,
+        levels=levels,
+        excluded=excluded,
+        row_names=given + [f"Member {i} Müller" for i in range(len(given), 36)],
+        column_names=given + [f"Bill {j}" for j in range(len(given), 20)],
+        row_info={note: [party[int(k > 0)] for k in rows], "home": ["Vermont"] + ["Ohio"] * 35},
+        column_info={"kind": ["motion"] * 12 + ["nomination"] * 8},
+    )
+    draws = np.tile(rows, (2, 20, 1))
+    draws[:, :6, -1] = 1
+    return fit_of(draws, np.tile(columns, (2, 20, 1)), data)
+
+
+def hostile_chamber():
+    return chamber(HOSTILE, ("$a^$ <b>", "_李"), ("$x^$", "</li><script>"), note="<i>$n^$")
+
+
+def crowded(clusters=55):
+    """Many clusters of very unequal sizes, with long names and notes."""
+    rng = np.random.default_rng(0)
+    labels = np.r_[np.zeros(30, dtype=int), np.ones(10, dtype=int), np.arange(clusters)]
+    names = [f"The rather long and winding name of item number {i}" for i in range(len(labels))]
+    info = {
+        "group": [f"A faction with a very long name, number {i % 12}" for i in range(len(names))]
+    }
+    values = rng.choice([1, 2, 3, 4, 5, np.nan], (len(labels), len(labels)))
+    data = OrdinalMatrix(values, row_names=names, column_names=names, row_info=info)
+    return planted(data, labels, labels)

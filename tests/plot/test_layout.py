@@ -1,0 +1,129 @@
+"""No label collides or is cut off, and users' words stay words."""
+
+import io
+import subprocess
+import sys
+import warnings
+from xml.etree import ElementTree
+
+import matplotlib
+import numpy as np
+import pytest
+from figure_cases import chamber, crowded, hostile_chamber
+from matplotlib import pyplot
+
+from co3 import plot
+from co3.plot import export, text
+
+LONG = dict.fromkeys(range(55), "a description that goes on for far too long")
+FIGURES = {
+    "heatmap": plot.heatmap,
+    "blocks": plot.blocks,
+    "similarity": plot.similarity,
+    "alluvial": lambda fit: plot.alluvial(fit, fit.data.row_info.columns[0]),
+    "radar": lambda fit: plot.radar(fit, names=LONG),
+    "merge_tree": lambda fit: plot.merge_tree(fit, names=LONG),
+}
+
+
+def faults(texts):
+    """Texts that overlap or leave the figure. A line's box is taller than its letters."""
+    boxes = np.array([item.get_window_extent().expanded(0.85, 0.85).extents for item in texts])
+    meet = (boxes[:, None, :2] < boxes[None, :, 2:]).all(2)
+    found = [(texts[i], texts[j]) for i, j in np.argwhere(np.triu(meet & meet.T, 1))]
+    page = texts[0].figure.bbox.padded(1)
+    corners = [item.get_window_extent().corners() for item in texts]
+    return found + [
+        t for t, box in zip(texts, corners, strict=True) if page.count_contains(box) < 4
+    ]
+
+
+def test_faults_are_noticed(drawn):
+    ax = pyplot.figure().add_subplot()
+    assert not faults(drawn(ax))
+    for x in (0.5, 0.51, 1.1):
+        ax.text(x, 0.5, "some words")
+    assert len(faults(drawn(ax))) == 2
+
+
+@pytest.fixture(scope="module", params=[crowded, hostile_chamber])
+def fit(request):
+    return request.param()
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_labels_have_room_and_raise_no_warning(fit, name, drawn):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert not faults(drawn(FIGURES[name](fit)))
+
+
+def test_small_axes_keep_the_largest_clusters_labels(drawn):
+    ax = pyplot.figure(figsize=(3, 2.5), layout="constrained").add_subplot()
+    assert plot.blocks(crowded(), ax=ax) is ax
+    assert not faults(drawn(ax))
+    shown = [label.get_text() for label in ax.get_yticklabels()]
+    assert "0" in shown
+    assert 5 < len(shown) < 55
+
+
+def test_hostile_names_are_drawn_as_written():
+    content, *_ = export.svg(lambda: plot.heatmap(hostile_chamber()), 10)
+    written = {node.text for node in ElementTree.fromstring(content).findall(".//{*}text")}
+    assert {"<script>alert(1)</script>", "=1+1", "$x^$", "李", "$a^$ <b>", "_李"} <= written
+
+
+def test_all_names_show_or_none(fit):
+    for ax in (None, pyplot.figure(figsize=(5, 4), layout="constrained").add_subplot()):
+        ax = plot.heatmap(fit, ax=ax)
+        ax.figure.draw_without_rendering()
+        shown = {max(len(side.get_xticks()), len(side.get_yticks())) for side in ax.child_axes}
+        assert shown <= set(fit.data.shape)
+
+
+def test_a_character_without_a_font_becomes_its_code(monkeypatch):
+    monkeypatch.setattr(text, "_family", lambda character: None)
+    assert text.literal("a李") == "a<U+674E>"
+
+
+def test_dollars_are_not_escaped_where_mathtext_is_off():
+    with matplotlib.rc_context({"text.parse_math": False}):
+        assert text.literal("$x^$") == "$x^$"
+
+
+def test_shortened_names_keep_their_end():
+    short = text.shorten("Star Wars: Episode V - The Empire Strikes Back (1980)")
+    assert short.startswith("Star Wars")
+    assert short.endswith("(1980)")
+    assert text.width(short) <= 31
+    assert text.width(text.shorten("李" * 99)) <= 30
+
+
+def test_page_figures_ignore_and_keep_the_users_settings():
+    def draw():
+        return export.svg(lambda: plot.level_frequencies(chamber()), 10)
+
+    plain = draw()
+    with matplotlib.rc_context({"figure.facecolor": "black", "text.usetex": True}):
+        before = dict(matplotlib.rcParams)
+        assert draw() == plain
+        assert dict(matplotlib.rcParams) == before
+    assert not pyplot.get_fignums()
+
+
+def test_saving_closes_the_figure_and_keeps_an_existing_file(tmp_path):
+    path = plot.save(plot.level_frequencies([[1, 2]]), tmp_path / "a.png", dpi=30)
+    first = path.read_bytes()
+    assert pyplot.imread(io.BytesIO(first)).shape[1] == round(4.9 * 30)
+    assert not pyplot.get_fignums()
+    with pytest.raises(FileExistsError):
+        plot.save(plot.level_frequencies([[1, 2, 3]]), path)
+    assert path.read_bytes() == first
+
+
+def test_importing_changes_no_setting_and_picks_no_backend():
+    code = (
+        "import sys, matplotlib as m; before = dict(dict.items(m.rcParams)); import co3.plot;"
+        "assert dict(dict.items(m.rcParams)) == before and 'matplotlib.pyplot' not in sys.modules"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
