@@ -40,6 +40,12 @@ def strays(values: Sequence[float], answers: int) -> list[float]:
     """Those of the sorted distinct values that stand apart from the scale, like 99 beside 1-5."""
     if values[0] == -values[-1]:
         return []
+    small = [value for value in values if value <= 10]
+    if len(small) > 2 and _is_remote(small, values[len(small) :]):
+        return strays(small, answers) + list(values[len(small) :])
+    # Codes such as 1 yea, 6 nay, 9 absent leave most steps unused, however many answers there are.
+    if values[-1] == 9 and answers >= 10 * len(values) and _is_patchy(values):
+        return [9]
     rest = list(values)
     while True:
         top = _top_strays(rest, answers, 1)
@@ -48,6 +54,16 @@ def strays(values: Sequence[float], answers: int) -> list[float]:
         rest = rest[bottom:]
         if not top and not bottom:
             return [value for value in values if not rest[0] <= value <= rest[-1]]
+
+
+def _is_remote(scale: Sequence[float], above: Sequence[float]) -> bool:
+    steps = [high - low for low, high in pairwise(scale)]
+    return bool(above) and max(steps) <= 1 and above[0] - scale[-1] > 2 * sum(steps)
+
+
+def _is_patchy(values: Sequence[float]) -> bool:
+    steps = {high - low for low, high in pairwise(values)}
+    return len(steps) > 1 and max(steps) > 3 and min(steps) >= 1 and values[0] >= 0
 
 
 def _top_strays(values: Sequence[float], answers: int, sign: int) -> int:

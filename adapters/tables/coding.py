@@ -10,10 +10,11 @@ from scipy import sparse
 from co3 import levels as core
 from co3 import word_scales
 from co3.arrays import chunks
+from co3.errors import DataError
 from co3.levels import Level, Origin
 from co3.matrix import OrdinalMatrix
 
-from .options import Gap, Options, origin
+from .options import Gap, Options, flag, origin
 
 
 def code_cells(
@@ -31,9 +32,22 @@ def code_cells(
     declared = options.scale or _merged(scales or {}, options)
     values = _without_null([value for value, _ in answers.most_common()], declared)
     scale = core.choose(values, answers.total(), declared, source)
+    if declared is None:
+        _refuse_zero_filling(scale, answers)
     codes: dict[Any, int] = dict(zip(values, core.code_table(values, scale).tolist(), strict=True))
     codes[Gap.EXCLUDED] = len(scale) + 1
     return scale, {cell: codes.get(meaning, 0) for cell, meaning in meanings.items()}
+
+
+def _refuse_zero_filling(scale: Sequence[Level], answers: Counter[Level]) -> None:
+    """Ratings pile up at the top, so a mass of zeros under them is how gaps were filled."""
+    counts = [answers[level] for level in scale]
+    rating = len(scale) > 4 and scale[0] == 0 and scale[-1] in (5, 10) and sum(counts) >= 100
+    if rating and 2 * counts[0] > sum(counts) and sum(counts[-2:]) > 2 * sum(counts[1:3]):
+        raise DataError(
+            f"{counts[0] / sum(counts):.0%} of the cells are 0, beside mostly high ratings. If 0 "
+            f"means no answer, pass {flag('missing', 0)}; if it is a level, {flag('levels')}."
+        )
 
 
 def _merged(scales: Mapping[str, Sequence[Any]], options: Options) -> tuple[Level, ...] | None:

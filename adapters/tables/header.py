@@ -70,6 +70,7 @@ def find_header(head: list[list[str]], options: Options) -> Header:
         best += 1
     names = lines.names(best)
     labels = [_padded(lines.texts[at], len(names)) for at in block if at > best]
+    labels = [line for line in labels if any(line[1:])]
     return Header(numbers[block[-1]] + 1, len(names), names, labels, best)
 
 
@@ -117,7 +118,7 @@ class _Lines:
             if self._is_remark(at):
                 continue
             slight = self._filled(at) <= 2 < self.used or 2 * self._filled(at) < self.used
-            if self._has_words(at) or self._has_numbers(at, doubt=not slight):
+            if self._has_words(at) or self._has_corner(at) or self._has_numbers(at, not slight):
                 if not slight or not self._fuller_label_follows(at):
                     return at
             elif not slight:
@@ -147,15 +148,32 @@ class _Lines:
         """The first line of labels and those that continue it, such as question texts or units."""
         block = [first]
         for at in range(first + 1, min(len(self.texts) - 1, first + 1 + _MOST_LABEL_LINES)):
-            words = [text for text in self.texts[at] if text]
-            # Someone who gave the same odd answer throughout is data, not a line of labels.
-            varied = len(set(words)) > max(2, len(words) / 2)
-            marked = not self.texts[at][0] or sum(w[0] in "([{" for w in words) > len(words) / 2
-            numbers = any(isinstance(cell, int | float) for cell in self.cells[at])
-            if numbers or not (varied or marked) or not self._has_words(at, share=0.9):
+            grouped = at == first + 1 and 2 * len(set(self.texts[first]) - {""}) < self.used
+            # pandas puts the name of its index on a line of its own.
+            index_name = self._filled(at) == 1 and self.texts[at][0].lower().endswith("id")
+            numbered = grouped and (self._has_corner(at) or self._has_numbers(at, doubt=False))
+            if not (numbered or (index_name and self._has_corner(at)) or self._has_labels(at)):
                 break
             block.append(at)
         return block
+
+    def _has_labels(self, at: int) -> bool:
+        """Whether a line is labels, and not someone who answered "Refused" throughout."""
+        if any(isinstance(c, int | float) for c in self.cells[at]) or not self._has_words(at, 0.9):
+            return False
+        words, corner = [text for text in self.texts[at] if text], self.texts[at][0]
+        if not corner and _are_row_names(self._below(at)[0]):
+            return True
+        varied = len(set(words)) > max(4, len(words) / 2)
+        sentences = len(set(words)) > 1 and any(word.count(" ") > 3 for word in words)
+        bracketed = sum(word[0] in "([{" for word in words) > len(words) / 2
+        return varied or sentences or bracketed or (bool(corner) and frames.names_an_id(corner))
+
+    def _has_corner(self, at: int) -> bool:
+        """Whether a line of different cells starts with a heading such as "id"."""
+        words, corner = [text for text in self.texts[at] if text], self.texts[at][0]
+        heading = any(map(str.isalpha, corner)) and frames.names_an_id(corner)
+        return heading and len(set(words)) == len(words)
 
     def fills_gaps(self, at: int) -> bool:
         """Whether a line names the items of groups that the line above it names once."""
@@ -205,7 +223,7 @@ class _Lines:
         labels = [text for text in self.texts[at][named:] if text]
         if len(pairs) < 2 or len(set(labels)) < len(labels) or len(labels) < self.used - 1:
             return False
-        if named and _is_corner(corner, below[0]):
+        if not corner and _are_row_names(below[0]):
             return True
         if 2 * sum(_is_far(cell, column) for cell, column in pairs) > len(pairs):
             return True
@@ -229,10 +247,7 @@ class _Lines:
         return False
 
 
-def _is_corner(text: str, below: list[Meaning]) -> bool:
-    """Whether the first cell of a line is the heading of row names, and not a name or a gap."""
-    if text:
-        return frames.names_an_id(text)
+def _are_row_names(below: list[Meaning]) -> bool:
     counts = below[:3] in ([0, 1, 2], [1, 2, 3]) and (len(below) > 3 or below[0] == 0)
     names = all(v > 10 if isinstance(v, int) else _is_name(v) for v in below)
     return 0 < len(below) == len(set(below)) and (counts or names)

@@ -26,7 +26,7 @@ _COLUMN = re.compile(
     r"(column|col|item|question|variable|movie|film|title|product|book|song|bill|motion|roll|"
     rf"roll ?call|division|statement|topic|issue|asin|isbn){_SUFFIX}|vote id"
 )
-_NAME_THEM = f"For a long table, pass {flag('rows')}, {flag('columns')} and {flag('values')}."
+NAME_THEM = f"For a long table, pass {flag('rows')}, {flag('columns')} and {flag('values')}."
 _MOST_COLUMNS = 30
 _SAMPLED_ROWS = 20_000
 
@@ -56,7 +56,7 @@ def find(sheet: Sheet, options: Options) -> Triple | None:
     triple = _Search(sheet, options, given, stated).triple()
     if triple is None and stated:
         raise DataError(
-            f"It is unclear which of {sheet.named(range(len(sheet.names)))} is which. {_NAME_THEM}"
+            f"It is unclear which of {sheet.named(range(len(sheet.names)))} is which. {NAME_THEM}"
         )
     return triple
 
@@ -115,7 +115,8 @@ class _Search:
         left = [at for at in self.free if at not in keys]
         values = _narrowed(named, varying) or _narrowed(left, varying or scaled)
         by_name = self.stated or (keys[0] in self.rows and keys[1] in self.columns)
-        doubtful = any(map(self._could_be_answers, keys))
+        half_named = bool(named) and (keys[0] in self.rows or keys[1] in self.columns)
+        doubtful = any(map(self._could_be_answers, keys)) and not half_named
         if not by_name and not self._is_likely(keys, values, bool(named), doubtful):
             return None
         rivals = [] if "values" in self.given else [at for at in varying if at not in values]
@@ -123,7 +124,7 @@ class _Search:
             raise DataError(
                 f"It could be a long table, with {self.sheet.named(keys)} naming each cell and the "
                 f"answers in {self.sheet.named([*values, *rivals] or left)}, or a wide one. "
-                f"{_NAME_THEM} Otherwise pass {flag('layout', 'wide')}."
+                f"{NAME_THEM} Otherwise pass {flag('layout', 'wide')}."
             )
         return Triple(*keys, values[0])
 
@@ -131,10 +132,17 @@ class _Search:
         self, keys: tuple[int, int], values: list[int], named: bool, doubtful: bool
     ) -> bool:
         """Whether a table whose keys have no telling names may be long."""
-        if named:
-            return not doubtful or sum(map(self._could_be_answers, self.free)) <= 3
-        if len(values) != 1 or values[0] not in self.scaled:
+        stems = [re.sub(r"\d+", "#", self.headings[at]) for at in self.scaled]
+        if any("#" in stem and stems.count(stem) > 1 for stem in stems):
             return False
+        if named and (set(values) & set(self.scaled) or not self.scaled):
+            return not doubtful or sum(map(self._could_be_answers, self.free)) <= 3
+        if len(values) != 1:
+            return False
+        if values[0] not in self.scaled:
+            words = set(self.cells[values[0]].cells)
+            own_words = all(words.isdisjoint(self.cells[at].cells) for at in keys)
+            return len(self.cells) == 3 and own_words and not doubtful
         return not doubtful or self._looks_listed(keys)
 
     def _could_be_answers(self, at: int) -> bool:
@@ -164,7 +172,8 @@ class _Search:
 
     def _could_be_keys(self, pair: tuple[int, int]) -> bool:
         named = pair[0] in self.rows and pair[1] in self.columns
-        if self.stated or (named and self.values):
+        bare = not set(self.scaled).difference(pair, self.values)
+        if self.stated or (named and self.values and bare):
             return True
         return all(map(self._repeats, pair)) and self._pair_share(*pair) >= (0.3 if named else 0.75)
 

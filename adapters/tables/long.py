@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from co3 import triples
+from co3 import triples, word_scales
 from co3.errors import DataError
 from co3.levels import Codes, Level
 from co3.matrix import OrdinalMatrix
@@ -88,7 +88,7 @@ def _renamed(key: _Key, names: list[str], ordered: list[str]) -> _Key:
 
 def _join_spellings(sheet: Sheet, key: _Key, other: _Key) -> _Key:
     """Take "ANN" for "Ann", unless both answered the same thing or case seems to tell ids apart."""
-    folded = list(map(str.casefold, key.names))
+    folded = [word_scales.fold(name).removesuffix(".") for name in key.names]
     if len(set(folded)) == len(folded):
         return key
     commonest: dict[str, str] = {}
@@ -98,8 +98,13 @@ def _join_spellings(sheet: Sheet, key: _Key, other: _Key) -> _Key:
     pairs = [pair for pair in zip(key.names, names, strict=True) if pair[0] != pair[1]]
     joined = _renamed(key, names, list(dict.fromkeys(names)))
     before, after = (len(triples.first_of_each(k.which, other.which)) for k in (key, joined))
-    recased = all(any(n in (n.lower(), n.upper(), n.title()) for n in pair) for pair in pairs)
-    same = recased and before == after
+    # Ids such as "aB3x" and "Ab3X" differ in case alone, but not as a typist's would.
+    random_case = any(
+        a.casefold() == b.casefold()
+        and all(n not in (n.lower(), n.upper(), n.title()) for n in (a, b))
+        for a, b in pairs
+    )
+    same = before == after and not random_case
     verdict = "one name" if same else "different names"
     sheet.remarks.append(
         f"Took spellings such as {pairs[0][0]!r} and {pairs[0][1]!r} as {verdict}."

@@ -12,7 +12,7 @@ from .options import value_of
 from .sheet import Sheet, counted, is_blank, tidy
 
 _SUMMARY = re.compile(
-    r"((grand|column|overall) )?(totals?|sum|summe|gesamt|totaal|mean|average|avg|mittelwert|"
+    r"((grand|column|overall) )?(totals?|all|sum|summe|gesamt|totaal|mean|average|avg|mittelwert|"
     r"moyenne|median|sd|std|stdev|std\.? dev\.?|count|合计|合計|итого)( ?\(.*\))?:?"
 )
 _FOOTNOTE = re.compile(r"(sources?|notes?|base|n) ?[:=].*|[*©].*|(exported|generated|created) .*")

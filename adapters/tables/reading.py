@@ -86,9 +86,21 @@ def read_file(path: Path, options: Options) -> Reading:
 def _from_sheet(sheet: Sheet, form: str, options: Options) -> Reading:
     if not sheet.height:
         raise DataError("It has no rows of data. Check that the export finished.")
-    if (triple := layout.find(sheet, options)) is not None:
-        return Reading(long.read(sheet, triple, options), form, "long", tuple(sheet.remarks))
-    return Reading(wide.read(sheet, options), form, "wide", tuple(sheet.remarks))
+    triple = layout.find(sheet, options)
+    matrix = wide.read(sheet, options) if triple is None else long.read(sheet, triple, options)
+    if options.scale is None and (unused := _unused_steps(matrix, options)):
+        sheet.remarks.append(
+            f"No answer is {listing(unused, 5)}; {flag('levels')} keeps a scale whole."
+        )
+    return Reading(matrix, form, "wide" if triple is None else "long", tuple(sheet.remarks))
+
+
+def _unused_steps(matrix: OrdinalMatrix, options: Options) -> list[int]:
+    """The whole numbers that a short inferred scale skips, other than declared gaps."""
+    steps = [level for level in matrix.levels if isinstance(level, int)]
+    if len(steps) < 3 or not 0 < steps[-1] - steps[0] <= 10:
+        return []
+    return [n for n in range(steps[0], steps[-1]) if n not in steps and options.meaning(n) == n]
 
 
 def _text(path: Path, folder: Path, options: Options) -> Reading:

@@ -13,16 +13,18 @@ from .options import Options, flag
 from .sheet import Sheet
 
 _BACKGROUND = re.compile(
-    r"(.* )?(age|sex|gender|timestamp|total|sum|mean|avg|average|e ?mail|latitude|longitude)|"
-    r"(age|total|duration) .*|years?|wave|cohort|cluster|date|(start|end|recorded|submit) ?date|"
-    r"(start|end|completion) time|(survey|sample|sampling) weight|wt|wgt|comments?|remarks?|notes?|"
-    r"progress|finished|duration|recipient .*|external .*reference|custom data.*|last ?page|seed|"
-    r"q recaptcha score|ip address|consent|alter|geschlecht|sexe|sexo|edad"
+    r"(\w+ |what is your )?(age|sex|gender|timestamp|total|sum|mean|avg|average|e ?mail)\??|"
+    r"(age|total) \w+|party( code)?|state|years?|wave|cohort|cluster|consent|comments?|remarks?|"
+    r"notes?|date|(start|end|recorded|submit) ?date|(start|end|completion) time|wt|wgt|"
+    r"(survey|sample|sampling) weight|alter|geschlecht|sexe|sexo|edad|"
+    # What Qualtrics, SurveyMonkey and LimeSurvey add to an export.
+    r"progress|finished|duration( \(.*)?|location l\w+tude|recipient (\w+ name|email)|ip address|"
+    r"external (data )?reference|q recaptcha score|custom data \d|last ?page|seed"
 )
 # These can also be what a question is about, as in "How important is education?".
 _TOPIC_OR_BACKGROUND = re.compile(
-    r"party( code)?|state|region|country|district|group|condition|treatment|class|status|weights?|"
-    r"educ(ation)?|income|race|ethnicity|religion|marital( status)?|school|site|score|time|version"
+    r"region|country|district|group|condition|treatment|class|status|weights?|educ(ation)?|income|"
+    r"race|ethnicity|religion|marital( status)?|school|site|score|time|version"
 )
 # A column of answers has few different words, even with "Don't know" and slips among them.
 _FEW_WORDS = 15
@@ -34,11 +36,12 @@ def answer_columns(sheet: Sheet, columns: Answers, options: Options) -> list[int
     """Those of ``columns``, given as counts of their values, that hold answers."""
     plain = [name for at in columns if not _is_telling(name := sheet.names[at])]
     numbered = 2 * sum(any(map(str.isdigit, name)) for name in plain) > len(plain)
+    variety = median([len(counts) for counts in columns.values()] or [0])
     tops = {at: max(_numbers(counts), default=0) for at, counts in columns.items()}
     rest = {
         at: counts
         for at, counts in columns.items()
-        if not _is_named_aside(sheet, at, counts, numbered)
+        if not _is_named_aside(sheet, at, counts, numbered or _is_flat(counts, variety))
         and not _is_identifier(sheet, at, counts, tops, options)
     }
     filled = {at: counts for at, counts in rest.items() if counts}
@@ -47,11 +50,16 @@ def answer_columns(sheet: Sheet, columns: Answers, options: Options) -> list[int
     filled = {at: counts for at, counts in filled.items() if at not in far}
     chosen = _family(sheet, filled, figures.keys() - far, options)
     if options.scale is None:
-        _refuse_wider_scale(sheet, {at: figures[at] for at in chosen if at in figures})
+        _refuse_other_scale(sheet, {at: figures[at] for at in chosen if at in figures})
     return [at for at in rest if at in chosen or not rest[at]]
 
 
-def _is_named_aside(sheet: Sheet, at: int, counts: Counter[Level], numbered: bool) -> bool:
+def _is_flat(counts: Counter[Level], variety: float) -> bool:
+    return counts.total() >= 20 and 2 * len(counts) <= variety
+
+
+def _is_named_aside(sheet: Sheet, at: int, counts: Counter[Level], unlike: bool) -> bool:
+    """``unlike`` says that the column differs from the others, in its name or its values."""
     if not sheet.has_header:
         return False
     name = frames.heading(sheet.names[at])
@@ -59,7 +67,7 @@ def _is_named_aside(sheet: Sheet, at: int, counts: Counter[Level], numbered: boo
         leading = at == 0 and (bool(name) or len(counts) == counts.total())
         return leading or name.endswith("id") or (bool(name) and len(counts) >= 0.9 * sheet.height)
     if _TOPIC_OR_BACKGROUND.fullmatch(name):
-        return numbered
+        return unlike
     return is_background(name)
 
 
@@ -69,9 +77,7 @@ def _is_telling(name: str) -> bool:
 
 
 def is_background(name: str) -> bool:
-    """Whether a heading is one such as "age"; a long one is a question, whatever it ends in."""
-    words = frames.heading(name)
-    return words.count(" ") < 4 and bool(_BACKGROUND.fullmatch(words))
+    return _BACKGROUND.fullmatch(frames.heading(name)) is not None
 
 
 def _is_identifier(
@@ -84,11 +90,12 @@ def _is_identifier(
         return at == 0 and sheet.height > 2 and not any(map(options.is_answer, counts))
     if at or not all(isinstance(value, int) for value in counts):
         return False
+    highest = max(5, *_numbers(options.declared), *(top for n, top in tops.items() if n))
     if list(counts) not in (list(range(sheet.height)), list(range(1, sheet.height + 1))):
-        return False
+        beyond = [value for value in _ordinary(counts) if value > highest]
+        return sheet.height > 7 and highest <= 10 and len(beyond) > 2
     # A few rows counting 1, 2, 3 could be answers, unless the heading is unlike "q1", "q2".
     unlike = sheet.has_header and sheet.names[0].isalpha() and not sheet.names[1].isalpha()
-    highest = max(5, *_numbers(options.declared), *(top for n, top in tops.items() if n))
     return sheet.height > 11 or (sheet.height > 2 and unlike) or tops[0] > highest
 
 
@@ -197,18 +204,23 @@ def _sharing_words(columns: Answers) -> set[int]:
     )
 
 
-def _refuse_wider_scale(sheet: Sheet, columns: Answers) -> None:
-    """Refuse a 0-10 or a 0/1 column among 1-5 columns, where there are answers enough to tell."""
+def _refuse_other_scale(sheet: Sheet, columns: Answers) -> None:
+    """Refuse a 0-10 column, a count or a mean among 1-5 columns, given answers enough to tell."""
     full = {at: counts for at, counts in columns.items() if counts.total() >= 20}
     low, high = _usual_range(full)
-    if len(full) < 3 or not low < high <= 10:
+    # Among ratings whose gaps were filled with 0, a column's range says little.
+    filled = high > 2 and median([_share(counts, [0]) for counts in full.values()] or [0]) > 0.5
+    if len(full) < 3 or filled or not low < high <= 10:
         return
+    users = Counter(value for counts in full.values() for value in counts)
     for at, counts in full.items():
         values = _ordinary(counts) or [low]
         above = [value for value in values if value > high]
         overlaps = min(values) <= median((low, high))
         wider = len(above) > 1 and max(above) > 5 and _share(counts, above) >= 0.2 and overlaps
-        if wider or (low == 1 and high >= 4 and set(values) == {0, 1}):
+        rare = [value for value in values if users[value] <= max(1, len(full) / 5)]
+        foreign = [v for v in rare if v % 1 or (v == 0 and low == 1 and high >= 4)]
+        if wider or (_share(counts, foreign) >= 0.15 and len(full) == len(columns)):
             raise DataError(
                 f"Column {sheet.names[at]!r} holds {listing(sorted(values))}, but most columns "
                 f"run from {low} to {high}. Set it aside with {flag('notes', sheet.names[at])}, "

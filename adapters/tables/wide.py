@@ -14,6 +14,7 @@ from co3.matrix import OrdinalMatrix
 
 from . import roles
 from .coding import code_cells
+from .layout import NAME_THEM
 from .options import Cell, Options, flag, listed, origin
 from .sheet import Column, Sheet, factorize
 
@@ -42,6 +43,12 @@ def read(sheet: Sheet, options: Options) -> OrdinalMatrix:
     names = None if naming is None else _spread(columns[naming].names(), columns[naming])
     notes = [at for at in others if at != naming and (sheet.names[at] or at)]
     scale, codes = _code(sheet, {at: columns[at] for at in answers}, names, options)
+    if names and names[0] == "" and not codes[0].any() and "" not in names[1:] and names[1:]:
+        sheet.remarks.append(f"Skipped {sheet.where(0)}, which has neither a name nor an answer.")
+        sheet.keep(np.arange(1, sheet.height))
+        return read(sheet, options)
+    if empty := [at for at, used in zip(answers, codes.any(axis=0), strict=True) if not used]:
+        sheet.remarks.append(f"No answers in {sheet.named(empty)}.")
     _report(sheet, naming, notes)
     return OrdinalMatrix.from_codes(
         codes,
@@ -68,6 +75,11 @@ def _answer_columns(
     else:
         counts = {at: c.answers(options) for at, c in enumerate(columns) if at not in aside}
         answers = roles.answer_columns(sheet, counts, options)
+        if len(answers) == 1 and len(columns) > 2 and options.layout is None:
+            raise DataError(
+                f"Only {sheet.named(answers)} seems to hold answers, as in a long table. "
+                f"{NAME_THEM} Otherwise name the columns of answers with {flag('answers')}."
+            )
     if not answers:
         raise DataError(
             f"None of the columns {sheet.named(range(len(columns)))} seems to hold answers. "

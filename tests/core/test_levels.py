@@ -82,8 +82,13 @@ def test_all_no_answer_codes_are_named_at_once():
         levels_of([1, 2, 3, 98, 99, 999, -9])
 
 
-def test_one_unused_step_is_suspect_only_among_many_answers():
-    values = [1, 2, 3, 4, 5, 6, 7, 9]
+def test_totals_do_not_outvote_the_scale():
+    with pytest.raises(DataError, match=r"value 170 .* scale 1, 2, 3,"):
+        levels_of([1, 2, 3, *range(170, 180)])
+
+
+@pytest.mark.parametrize("values", [[1, 2, 3, 4, 5, 6, 7, 9], [1, 6, 9]])
+def test_unused_steps_are_suspect_only_among_many_answers(values):
     assert levels_of(values, 2) == tuple(values)
     with pytest.raises(DataError, match="value 9"):
         levels_of(values, 30)

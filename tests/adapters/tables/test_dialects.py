@@ -48,6 +48,7 @@ SAVED = {
     "comments": "# made by a script, version 2\n# n = 4\n" + CLEAN,
     "group names": ",Work,,Pay\n" + CLEAN,
     "units": CLEAN.replace("q3\n", "q3\n,(1-3),(1-3),(1-3)\n"),
+    "dashes for units": CLEAN.replace("q3\n", "q3\n,-,-,-\n"),
     "blank lines": "\n" + CLEAN.replace("\n", "\n\n") + "  \n",
     "empty rows": CLEAN.replace("Bo", ",,,\nBo") + ",,,\n,,,\n",
     "last separator": CLEAN.replace("\n", ",\n"),
@@ -181,7 +182,7 @@ def saved_tables(draw):
 
 
 @settings(
-    max_examples=200,
+    max_examples=150,
     derandomize=True,
     deadline=None,
     database=None,

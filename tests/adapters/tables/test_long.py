@@ -59,7 +59,10 @@ def test_a_repeated_pair_is_named_and_either_answer_can_be_kept(read, cells):
 
 
 def test_spellings_of_a_name_are_joined_unless_both_answered(read):
-    assert read("user,item,vote / Ann,a,1 / ANN ,b,0 / Bo,a,1").row_names == ("Ann", "Bo")
+    assert read("user,item,vote / Ann,a,1 / ANN ,b,0 / Ａnn.,c,0 / Bo,a,1").row_names == (
+        "Ann",
+        "Bo",
+    )
     assert read("user,item,vote / ab,a,1 / AB,a,0 / ab,b,1").row_names == ("ab", "AB")
 
 
@@ -84,8 +87,15 @@ def test_an_unclear_layout_is_asked_about(read, cells, content, options):
     assert cells(read(content, **options)) == CELLS
 
 
-def test_repeated_measures_stay_wide(inspect):
-    reading = inspect("id,wave,q1,q2 / a,1,1,2 / a,2,2,2 / b,1,3,1 / b,2,1,3")
+@pytest.mark.parametrize(
+    "content",
+    [
+        "id,wave,q1,q2 / a,1,1,2 / a,2,2,2 / b,1,3,1 / b,2,1,3",
+        "party,state,score,q1,q2 / D,NY,0.31,1,0 / R,NY,0.92,0,1 / D,TX,0.11,1,1 / R,TX,0.5,0,0",
+    ],
+)
+def test_two_columns_that_tell_rows_apart_do_not_make_a_table_long(inspect, content):
+    reading = inspect(content)
     assert (reading.layout, reading.matrix.column_names) == ("wide", ("q1", "q2"))
 
 

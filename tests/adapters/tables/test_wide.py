@@ -89,6 +89,10 @@ def test_signed_votes_without_a_header(read, cells):
         ("a,b,who / 1,2,Ann / 2,2,Bo", (2, 2), "Ann", "a"),
         ("hotel,room,food,value / Ritz,1,2,3 / Inn,2,2,1 / Spa,5,4,1", (3, 3), "Ritz", "room"),
         ("Health,Education,Income / 1,2,3 / 3,3,1", (2, 3), "0", "Health"),
+        (",rating,rating / movieId,1,2 / userId,, / 7,4,5 / 9,3,3", (2, 2), "7", "1"),
+        ("student,Low,High / Ann,Low,Low / Bo,High,Low", (2, 2), "Ann", "Low"),
+        ("movie,user,critic,rating / Up,4,5,3 / Jaws,2,3,3 / Dune,4,4,5", (3, 3), "Up", "user"),
+        ("id,I feel my age,I like work / a,1,2 / b,2,1", (2, 2), "a", "I feel my age"),
         ("id,q1,q2 / 7.0,1,2 / 8.0,2,2", (2, 2), "7", "q1"),
     ],
 )
@@ -116,6 +120,7 @@ def test_a_first_line_that_counts_is_asked_about(read):
         ("id", lambda n: n + 1, "names"),
         ("Teilnehmer", lambda n: n + 1, "names"),
         ("Teilnehmer", lambda n: 5000 - 7 * n, "names"),
+        ("Teilnehmer", lambda n: n * 7 % 41, "names"),
         ("ResponseId", lambda n: f"R_{n}x", "names"),
         ("Timestamp", lambda n: f"2024/03/01 10:{n:02}:00", "note"),
         ("party", lambda n: "DR"[n % 2], "note"),
@@ -144,9 +149,11 @@ def test_notes_keep_their_types(read):
     }
 
 
-@pytest.mark.parametrize("make", [lambda n: n % 11, lambda n: n % 2])
+@pytest.mark.parametrize(
+    "make", [lambda n: n % 11, lambda n: n % 2, lambda n: n % 4, lambda n: 1 + n % 9 / 4]
+)
 def test_a_column_on_another_scale_is_asked_about(read, make):
-    with pytest.raises(DataError, match=r"Column 'other' holds 0, 1.*--notes other"):
+    with pytest.raises(DataError, match=r"Column 'other' holds .*--notes other"):
         read(survey(other=make))
     assert read(survey(other=make), notes="other").shape == (40, 5)
 
@@ -166,6 +173,10 @@ def test_two_scales_are_asked_about(read, answers):
         ("a,b / 1,2 / #DIV/0!,2 / 3,1", {}, "'#DIV/0!' in line 3"),
         ("a,b / 1,2 / inf,2 / 3,1", {}, "inf in line 3, column 'a' is infinite"),
         ("a,b,c / Refused,Refused,Refused / 1,2,3 / 3,1,1", {}, "'Refused' in line 2"),
+        ("a,b,c / ,DK,DK / 1,2,3 / 3,1,1", {}, "'DK' in line 2"),
+        ("id,a,b,c / Ann,DK,Refused,Skip / Bo,1,2,3 / Cy,3,1,1", {}, "'DK' in line 2"),
+        ("a,b,c" + " / 0,0,5 / 0,4,0 / 0,0,4 / 5,0,3" * 10 + " / 1,2,0", {}, "--missing 0"),
+        ("u,i,r / a,x,1 / a,y,2 / a,z,3 / b,w,1", {}, "as in a long table"),
         ("a,b / 0.31,0.72 / 0.18,0.95", {}, "continuous"),
         ("a,b / 1,2 / 2,1 / a,b / 1,1", {}, "'a' in line 4"),
         ("a,b / 1,6 / 2,7", {"levels": [1, 2, 3]}, "6 in line 2, column 'b' is not among"),
@@ -205,3 +216,10 @@ def test_a_surveymonkey_export(read, cells):
     assert matrix.row_names == ("1181", "1182")
     assert matrix.column_names == ("Room", "Food", "Staff")
     assert cells(matrix) == [["Good", "Poor", "Fair"], ["Excellent", "Good", None]]
+
+
+def test_unused_steps_and_empty_columns_are_mentioned(inspect):
+    text = inspect("a,b,c / 1,2, / 4,5,").describe()
+    assert "No answers in 'c'" in text
+    assert "No answer is 3" in text
+    assert "No answer is" not in inspect("a,b / 1,2 / 4,5", missing=3).describe()
