@@ -117,9 +117,16 @@ def resume(
             "total as --sweeps."
         )
         return
+    earlier = results.earlier_summary(folder, before)
+    if "comparison" in earlier and source.name == results.FIT:
+        raise FileExistsError(
+            f"{folder} holds a comparison, which new draws would not match. "
+            "Run `co3 compare` again with more --sweeps."
+        )
     results.claim(folder, overwrite=True)
     fitted = co3.resume(before, sweeps=sweeps, jobs=jobs, checkpoint=folder / results.CHECKPOINT)
-    _finish(fitted, folder, rds=rds)
+    kept = {key: entry for key, entry in earlier.items() if key == "dimensions"}
+    _finish(fitted, folder, rds=rds, earlier=kept)
 
 
 def report(

@@ -16,8 +16,9 @@ from . import terminal
 if TYPE_CHECKING:
     from ..compare import Comparison
 
-FIT, CHECKPOINT, RDS, REPORT = "fit.npz", "checkpoint.npz", "fit.rds", "report.html"
-RESULTS = (FIT, "rows.csv", "columns.csv", "blocks.csv", "summary.json", "heatmap.png", REPORT)
+FIT, CHECKPOINT, RDS = "fit.npz", "checkpoint.npz", "fit.rds"
+SUMMARY, REPORT = "summary.json", "report.html"
+RESULTS = (FIT, "rows.csv", "columns.csv", "blocks.csv", SUMMARY, "heatmap.png", REPORT)
 
 
 def claim(folder: Path, overwrite: bool) -> None:
@@ -73,6 +74,16 @@ def latest_fit(place: Path) -> Path:
     )
 
 
+def earlier_summary(folder: Path, fit: co3.Fit) -> dict[str, Any]:
+    """The summary that was written for this run at an earlier sweep, if there is one."""
+    try:
+        summary = dict(json.loads((folder / SUMMARY).read_bytes()))
+        written_for = summary["run"]["seed"], summary["model"]["dim"], tuple(summary["shape"])
+    except (OSError, ValueError, LookupError, TypeError):
+        return {}
+    return summary if written_for == (fit.run.seed, fit.model.dim, fit.data.shape) else {}
+
+
 def nouns(data: co3.OrdinalMatrix) -> tuple[str, str]:
     """What rows and columns are called, where their notes give away the source."""
     rows, columns = data.row_info, data.column_info
@@ -91,14 +102,18 @@ def deliver(
     title: str | None = None,
     dimensions: co3.DimensionChoice | None = None,
     comparison: Comparison | None = None,
+    earlier: dict[str, Any] | None = None,
 ) -> None:
-    """Write all results, the draws first, and print the summary."""
+    """Write all results, the draws first, and print the summary.
+
+    ``earlier`` holds entries of an earlier summary that the fit cannot give again.
+    """
     from .. import report
 
     fit.save(folder / FIT, overwrite=True)
     terminal.result(_as_text(fit, folder, dimensions, comparison))
     _write_tables(fit, folder)
-    _write_json(_summary(fit, dimensions, comparison), folder / "summary.json")
+    _write_json({**(earlier or {}), **_summary(fit, dimensions, comparison)}, folder / SUMMARY)
     # A fit.rds of earlier draws would contradict the other files.
     if rds := rds or (folder / RDS).exists():
         from .. import r
@@ -124,7 +139,7 @@ def _as_text(
     parts = [dimensions, clusters, terminal.in_flags(verdict), comparison]
     if fit.run.interrupted:
         parts.append(f"To finish the run: co3 resume {terminal.quoted(folder)}")
-    elif (sweeps := fit.diagnostics.suggested_sweeps) and not fit.diagnostics.converged:
+    elif comparison is None and (sweeps := fit.diagnostics.suggested_sweeps):
         parts.append(f"To run longer: co3 resume {terminal.quoted(folder)} --sweeps {sweeps}")
     return "\n\n".join(str(part) for part in parts if part is not None)
 

@@ -15,6 +15,7 @@ from co3.matrix import OrdinalMatrix
 from .. import download
 from ..naming import first_unique
 from . import dslabs, layouts
+from .files import check_archive
 
 __all__ = ["load"]
 
@@ -66,7 +67,7 @@ def _locate(source: str) -> Path:
         is_file = download.file_name(source).lower().endswith(_DATA_SUFFIXES)
         url = source if is_file else f"{source.rstrip('/')}/{dslabs.NAME}"
         is_fixed = download.file_name(url) == dslabs.NAME
-        return download.fetch(url, sha256=dslabs.SHA256 if is_fixed else None)
+        return download.fetch(url, sha256=dslabs.SHA256 if is_fixed else None, check=check_archive)
     path = Path(source).expanduser()
     if not path.exists():
         raise DataError(f"{path} does not exist. Pass a file, a folder, a zip archive or a URL.")

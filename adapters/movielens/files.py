@@ -53,6 +53,12 @@ def contents(source: Path) -> Iterator[list[File]]:
         yield [on_disk(path) for path in sorted(source.parent.glob("*"))]
 
 
+def check_archive(path: Path) -> None:
+    """An archive's index is at its end, so one that was cut off has none."""
+    if path.suffix.lower() == ".zip" and not zipfile.is_zipfile(path):
+        raise DataError(f"{path} is not a whole zip archive. Get it anew.")
+
+
 @contextmanager
 def _archive(source: Path) -> Iterator[list[File]]:
     """Members are read in place. zipfile never yields more than a member's stated size."""

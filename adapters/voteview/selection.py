@@ -42,7 +42,16 @@ def in_window(rollcalls: pl.DataFrame, start: Bound, end: Bound) -> pl.Series:
     if not mask.any():
         ends = [f"{name}={at}" for name, at in (("start", start), ("end", end)) if at is not None]
         raise DataError(f"No roll call is left by {' and '.join(ends)}. {_span(rollcalls)}")
+    _question_late_end(rollcalls, parse_bound(end, "end"))
     return mask
+
+
+def _question_late_end(rollcalls: pl.DataFrame, end: date | int | None) -> None:
+    """A year, or a date without its dashes, is read as a roll number and would cut nothing."""
+    last = rollcalls.sort("congress", "rollnumber")["rollnumber"][-1]
+    if isinstance(end, int) and end > last:
+        message = f"end={end} is past the last roll number, {last}. Write a date as YYYY-MM-DD."
+        warnings.warn(message, SourceWarning, stacklevel=4)
 
 
 def _span(rollcalls: pl.DataFrame) -> str:

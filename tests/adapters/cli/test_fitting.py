@@ -64,6 +64,9 @@ def test_dim_auto_keeps_the_chosen_fit_and_the_table(run, pages):
     (chosen,) = [row["dim"] for row in table if row["chosen"]]
     assert len(table) == 6 and f"dim={chosen}" in shown.out
     assert co3.load("o/fit.npz").model.dim == pages[0]["dimensions"].best == chosen
+    run("resume o --sweeps 8")
+    summary = json.loads(Path("o/summary.json").read_text())
+    assert (summary["run"]["sweeps"], summary["dimensions"]) == (8, table)
 
 
 def test_several_files_are_layers(run, pages):
@@ -173,3 +176,4 @@ def test_compare_adds_biclustermd_to_the_results(run, pages):
     summary = json.loads(Path("co3-compare/summary.json").read_text())
     assert summary["comparison"]["bari"] == pages[0]["comparison"].bari
     assert "biclustermd" in shown.out
+    assert "holds a comparison" in run("resume co3-compare --sweeps 20", 2).err

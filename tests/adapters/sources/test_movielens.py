@@ -11,6 +11,7 @@ import rdata
 from co3.adapters import movielens, samples
 from co3.adapters.download import DownloadError, SourceWarning
 from co3.adapters.movielens import dslabs, files
+from loopback import reply
 
 from co3 import DataError
 
@@ -153,9 +154,10 @@ def test_a_cut_archive_and_one_that_unpacks_too_far_are_refused(tmp_path, monkey
         movielens.load(source=tmp_path / "ml.zip")
 
 
-def test_an_archive_is_read_from_a_url(server, tmp_path):
+def test_an_archive_is_read_from_a_url_even_after_a_silent_cut(server, tmp_path):
     with open(zipped(write(tmp_path / "ml", LAYOUTS["1m"])), "rb") as archive:
         server.files["/ml-1m.zip"] = archive.read()
+    server.script = [reply(200, server.files["/ml-1m.zip"][:100], {"Content-Length": None})]
     assert_is_the_example(movielens.load(subset=None, source=f"{server.url}/ml-1m.zip"))
 
 

@@ -103,6 +103,11 @@ def test_options_change_the_cells_that_they_name(folder, options, expected):
     assert picture(voteview.load(117, "senate", source=folder, **options)) == expected
 
 
+def test_a_year_is_not_silently_taken_for_a_roll_number(folder):
+    with pytest.warns(SourceWarning, match="end=2021 is past the last roll number, 4"):
+        voteview.load(117, "senate", end="2021", source=folder)
+
+
 def test_a_switcher_has_the_party_of_the_window(folder):
     assert voteview.load(117, "senate", end=2, source=folder).row_names[2] == "ELM (R-PA)"
 
