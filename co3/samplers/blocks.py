@@ -19,7 +19,7 @@ from co3.samplers.state import Acceptance, Clusters, State
 from co3.samplers.view import View
 from co3.target import Target
 
-TUNE = dict(visits=24, split=0.5, pool=6, most=8, tries=4, scale=1, sym=1, extra=0)
+TUNE = dict(visits=24, split=0.5, pool=6, most=8, tries=4, scale=1, sym=1, extra=0, relabels=1)
 
 
 class Prepared(NamedTuple):
@@ -125,7 +125,8 @@ class BlockSampler:
             clusters = split_and_merge(rng, view, counts, clusters, pairs, TUNE["most"])
         visit_rate = min(1.0, (TUNE["visits"] + 0.3 * np.sqrt(items)) / items)
         clusters = births_and_deaths(rng, view, counts, clusters, visit_rate)
-        clusters = relabel(rng, view, counts, clusters)
+        for _ in range(TUNE['relabels']):
+            clusters = relabel(rng, view, counts, clusters)
         blocks = counts.totals(clusters.labels, len(clusters.factors))
         if settling:
             clusters = merge_spare(view, blocks, clusters)
@@ -136,16 +137,18 @@ class BlockSampler:
 
     def update_globals(self, rng: np.random.Generator, state: State, blocks: Floats) -> State:
         target = self.target
-        current = scales.Scales(target, blocks, state, self.acceptance)
-        for _ in range(TUNE["scale"]):
-            if target.learns_variance.any():
-                scales.update_variances(rng, current)
-            if target.learns_cutoffs:
-                scales.shift_cutoffs(rng, current)
-                for parity in (0, 1) if max(target.layout.level_counts) > 2 else ():
-                    scales.update_cutoffs(rng, current, parity)
-        state = current.result()
-        for _ in range(TUNE["sym"]):
+        counts = scales.Blocks(target, blocks, self.acceptance)
+        current = counts.score(state)
+        if target.learns_variance.any():
+            current = scales.update_variances(rng, counts, current)
+        if target.learns_cutoffs:
+            for layer in range(len(target.layers)):
+              for side in (0,1):
+                current = scales.slide_cutoffs(rng, counts, current, layer, side)
+            for parity in (0, 1) if max(target.layout.level_counts) > 2 else ():
+                current = scales.update_cutoffs(rng, counts, current, parity)
+        state = current.state
+        if rng.random() < TUNE["sym"]:
             state = symmetries.rescale(rng, target, symmetries.change_basis(rng, target, state))
         state = update_concentrations(rng, target, state)
         self._scored = state, float(current.likelihood.sum())

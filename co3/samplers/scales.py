@@ -1,113 +1,137 @@
 """Random-walk Metropolis for cutoffs and variances, on block counts.
 
-Given the factors, parts are independent, and so are cutoffs that share no level. Each step
-therefore proposes for all of them with one table of probabilities, and accepts each on its own.
+Given the factors, parts are independent, and so are cutoffs that share no level. A step can
+therefore propose for all of them with one table of probabilities, and accept each on its own.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from co3.arrays import Bools, Floats
-from co3.samplers.state import Acceptance, State
+from co3.arrays import Floats
+from co3.probit import Probit
+from co3.samplers.state import Acceptance, Clusters, State
 from co3.target import Target
 
 
-class Scales:
-    """The conditional posterior of cutoffs and variances, and where a chain stands in it."""
-
-    def __init__(
-        self, target: Target, blocks: Floats, state: State, acceptance: Acceptance
-    ) -> None:
-        layout = self.layout = target.layout
-        self.target, self.state, self.acceptance = target, state, acceptance
-        self.blocks = blocks.reshape(-1, layout.channels)
-        self.totals = self.blocks.sum(axis=0) + 1.0
-        self.part_totals = np.bincount(layout.channel_part, self.totals)
-        design = state.columns.factors[:, None, :] * layout.cut_mask
-        means = state.rows.factors.dot(design.reshape(-1, layout.width).T)
-        self.means = means.reshape(len(self.blocks), layout.cuts)
-        self.cuts, self.variances = layout.all_cuts(state.cutoffs), state.variances
-        self.likelihood = self.by_channel(self.cuts, self.variances)
-
-    def result(self) -> State:
-        cutoffs = self.cuts[self.layout.response_cuts]
-        return self.state._replace(cutoffs=cutoffs, variances=self.variances)
-
-    def by_channel(self, cuts: Floats, variances: Floats) -> Floats:
-        excess = (self.means - cuts) * (variances**-0.5)[self.layout.cut_part]
-        return np.asarray(np.vecdot(self.blocks, self.layout.log_probabilities(excess), axis=0))
-
-    def log_cut_prior(self, cuts: Floats) -> Floats:
-        return -0.5 * (cuts / self.target.model.cutoff_scale) ** 2
-
-    def step_parts(
-        self,
-        rng: np.random.Generator,
-        move: str,
-        free: Bools,
-        cuts: Floats,
-        variances: Floats,
-        log_jacobian: Floats | float = 0.0,
-    ) -> None:
-        layout, target = self.layout, self.target
-        likelihood = self.by_channel(cuts, variances)
-        cut_prior = self.log_cut_prior(cuts) - self.log_cut_prior(self.cuts)
-        log_ratio = (
-            np.bincount(layout.channel_part, likelihood - self.likelihood)
-            + np.bincount(layout.cut_part, cut_prior, layout.parts)
-            + (target.log_variance_prior(variances) - target.log_variance_prior(self.variances))
-            + log_jacobian
-        )
-        accepted = free & (log_ratio > -rng.standard_exponential(layout.parts))
-        self.acceptance.add(move, np.count_nonzero(accepted), np.count_nonzero(free))
-        self.cuts = np.where(accepted[layout.cut_part], cuts, self.cuts)
-        self.variances = np.where(accepted, variances, self.variances)
-        self.likelihood = np.where(accepted[layout.channel_part], likelihood, self.likelihood)
+class Scored(NamedTuple):
+    state: State
+    likelihood: Floats  # the log-likelihood, by channel
 
 
-def update_variances(rng: np.random.Generator, scales: Scales) -> None:
+class Blocks:
+    """The counts of a fixed pair of partitions, (row clusters, column clusters, channels)."""
+
+    def __init__(self, target: Target, counts: Floats, acceptance: Acceptance) -> None:
+        self.target, self.acceptance = target, acceptance
+        self.counts = counts.reshape(len(counts), -1, target.layout.channels)
+        self.totals = self.counts.sum(axis=(0, 1)) + 1.0
+
+    def score(self, state: State) -> Scored:
+        layout = self.target.layout
+        probit = Probit(layout, state.columns.factors, state.cutoffs, state.variances)
+        table = probit.table(state.rows.factors).reshape(-1, layout.channels)
+        return Scored(state, np.vecdot(self.counts.reshape(table.shape), table, axis=0))
+
+    def cutoff_prior_change(self, before: Floats, after: Floats) -> Floats:
+        return 0.5 * (before * before - after * after) / self.target.model.cutoff_scale**2
+
+
+def update_variances(rng: np.random.Generator, blocks: Blocks, current: Scored) -> Scored:
     """Scale the noise, and learned cutoffs with it, which keeps the levels' overall shares."""
-    layout, target = scales.layout, scales.target
-    log_change = _steps(rng, 3.0 / np.sqrt(scales.part_totals))
-    stretch = log_change * (layout.is_response & target.learns_cutoffs)
-    cuts = scales.cuts * np.exp(stretch)[layout.cut_part]
-    log_jacobian = stretch * np.bincount(layout.cut_part, minlength=layout.parts)
-    variances = scales.variances * np.exp(2 * log_change)
-    scales.step_parts(rng, "variances", target.learns_variance, cuts, variances, log_jacobian)
+    target, state = blocks.target, current.state
+    layout = target.layout
+    cutoff_part = layout.cut_part[layout.response_cuts]
+    log_change = _steps(rng, 5.0 / np.sqrt(np.bincount(layout.channel_part, blocks.totals)))
+    stretch = log_change[cutoff_part] * target.learns_cutoffs
+    cutoffs, variances = state.cutoffs * np.exp(stretch), state.variances * np.exp(2 * log_change)
+    proposed = blocks.score(state._replace(cutoffs=cutoffs, variances=variances))
 
-
-def shift_cutoffs(rng: np.random.Generator, scales: Scales) -> None:
-    """Move all of a layer's cutoffs together, which single steps do slowly."""
-    layout = scales.layout
-    shifts = _steps(rng, 3.0 / np.sqrt(scales.part_totals)) * np.sqrt(scales.variances)
-    cuts = scales.cuts + shifts[layout.cut_part]
-    scales.step_parts(rng, "cutoffs", layout.is_response, cuts, scales.variances)
-
-
-def update_cutoffs(rng: np.random.Generator, scales: Scales, parity: int) -> None:
-    """Move every second cutoff between its neighbours, which stay."""
-    layout = scales.layout
-    free = layout.response_cuts[layout.response_cuts % 2 == parity]
-    below, above = layout.below[free], layout.below[free] + 1
-    lower, upper = layout.bounds(scales.cuts)
-    floor, ceiling = lower[below], upper[above]
-    # Between close neighbours a cutoff is a beta variable of the two levels' counts.
-    room = np.minimum(ceiling - floor, 3.0 * np.sqrt(scales.variances[layout.cut_part[free]]))
-    under, over = scales.totals[below], scales.totals[above]
-    moved = scales.cuts[free] + room * _steps(
-        rng, 2.0 * np.sqrt(under * over / (under + over) ** 3)
+    cutoff_terms = blocks.cutoff_prior_change(state.cutoffs, cutoffs) + stretch
+    log_ratio = (
+        np.bincount(layout.channel_part, proposed.likelihood - current.likelihood)
+        + np.bincount(cutoff_part, cutoff_terms, layout.parts)
+        + (target.log_variance_prior(variances) - target.log_variance_prior(state.variances))
     )
-    cuts = scales.cuts.copy()
-    cuts[free] = np.where((floor < moved) & (moved < ceiling), moved, cuts[free])
+    accepted = target.learns_variance & (log_ratio > -rng.standard_exponential(layout.parts))
+    blocks.acceptance.add(
+        "variances", np.count_nonzero(accepted), np.count_nonzero(target.learns_variance)
+    )
+    state = state._replace(
+        cutoffs=np.where(accepted[cutoff_part], cutoffs, state.cutoffs),
+        variances=np.where(accepted, variances, state.variances),
+    )
+    likelihood = np.where(accepted[layout.channel_part], proposed.likelihood, current.likelihood)
+    return Scored(state, likelihood)
 
-    likelihood = scales.by_channel(cuts, scales.variances)
-    change = likelihood - scales.likelihood
-    prior_change = scales.log_cut_prior(cuts[free]) - scales.log_cut_prior(scales.cuts[free])
-    log_ratio = change[below] + change[above] + prior_change
-    accepted = (cuts[free] == moved) & (log_ratio > -rng.standard_exponential(len(free)))
-    scales.acceptance.add("cutoffs", np.count_nonzero(accepted), len(free))
-    scales.cuts[free[accepted]] = moved[accepted]
-    changed = np.concatenate([below[accepted], above[accepted]])
-    scales.likelihood[changed] = likelihood[changed]
+
+def update_cutoffs(
+    rng: np.random.Generator, blocks: Blocks, current: Scored, parity: int
+) -> Scored:
+    """Move every second cutoff between its neighbours, which stay."""
+    layout, state = blocks.target.layout, current.state
+    free = np.arange(parity, len(state.cutoffs), 2)
+    below = layout.below[layout.response_cuts[free]]
+    above = below + 1
+    lower, upper = layout.bounds(layout.all_cuts(state.cutoffs))
+    floor, ceiling, before = lower[below], upper[above], state.cutoffs[free]
+    # Between close neighbours a cutoff is a beta variable of the two levels' counts.
+    room = np.minimum(ceiling - floor, 3.0 * np.sqrt(state.variances[layout.channel_part[below]]))
+    under, over = blocks.totals[below], blocks.totals[above]
+    after = before + room * _steps(rng, 2.0 * np.sqrt(under * over / (under + over) ** 3))
+    ordered = (floor < after) & (after < ceiling)
+    cutoffs = state.cutoffs.copy()
+    cutoffs[free] = np.where(ordered, after, before)
+    proposed = blocks.score(state._replace(cutoffs=cutoffs))
+
+    change = proposed.likelihood - current.likelihood
+    log_ratio = change[below] + change[above] + blocks.cutoff_prior_change(before, after)
+    accepted = ordered & (log_ratio > -rng.standard_exponential(len(free)))
+    blocks.acceptance.add("cutoffs", np.count_nonzero(accepted), len(free))
+    cutoffs[free] = np.where(accepted, after, before)
+    changed, likelihood = np.concatenate([below[accepted], above[accepted]]), current.likelihood.copy()
+    likelihood[changed] = proposed.likelihood[changed]
+    return Scored(state._replace(cutoffs=cutoffs), likelihood)
+
+
+def slide_cutoffs(
+    rng: np.random.Generator, blocks: Blocks, current: Scored, layer: int, side: int
+) -> Scored:
+    """Add t to a layer's cutoffs and t * h to one side's factors, with h . other factors near 1.
+
+    The means then rise with the cutoffs and the likelihood barely changes: the factors of real
+    data nearly always hold such an intercept. Neither h nor the step's width depends on what moves.
+    """
+    target, state = blocks.target, current.state
+    layout, prior, clusters = target.layout, target.priors[side], state.side(side)
+    part = layout.channel_part[layout.response_channels(layer).start]
+    span = slice(part * layout.dim, (part + 1) * layout.dim)
+    others = state.side(1 - side).factors[:, span]
+
+    # A block holds its mean in place by about as much as its answers differ.
+    answers = blocks.counts[..., layout.response_channels(layer)]
+    sizes = answers.sum(axis=2)
+    information = (sizes - np.vecdot(answers, answers) / (sizes + 0.3)).sum(axis=side)
+    information /= state.variances[part]
+    pull = information.dot(others)
+    ridge = len(clusters.factors) * prior.precision[span, span]
+    direction = np.linalg.solve((others.T * information).dot(others) + ridge, pull)
+    curvature = max(information.sum() - pull.dot(direction), 0.0) + 1.0
+    shift = _steps(rng, np.array([2.0 / np.sqrt(curvature)]))[0]
+
+    factors, cutoffs = clusters.factors.copy(), state.cutoffs.copy()
+    factors[:, span] += shift * direction
+    cutoffs[layout.layer_cutoffs(layer)] += shift
+    moved = state.with_side(side, Clusters(clusters.labels, factors))
+    proposed = blocks.score(moved._replace(cutoffs=cutoffs))
+    log_ratio = (
+        (proposed.likelihood - current.likelihood).sum()
+        + blocks.cutoff_prior_change(state.cutoffs, cutoffs).sum()
+        + (prior.log_density(factors) - prior.log_density(clusters.factors)).sum()
+    )
+    accepted = log_ratio > -rng.standard_exponential()
+    blocks.acceptance.add("slide", accepted, 1)
+    return proposed if accepted else current
 
 
 def _steps(rng: np.random.Generator, widths: Floats) -> Floats:
