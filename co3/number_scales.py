@@ -68,13 +68,16 @@ def _is_patchy(values: Sequence[float]) -> bool:
 
 def _top_strays(values: Sequence[float], answers: int, sign: int) -> int:
     """How many of the highest values stand apart; with ``sign`` -1 the values are mirrored."""
+    many = answers >= 10 * len(values)
     for count in range(1, min(len(values), 7)):
         core, apart = values[:-count], [sign * value for value in values[-count:]]
         gap = values[-count] - core[-1]
         inner = max((high - low for low, high in pairwise(core)), default=0)
+        # In a small matrix, unused steps of a 0-10 scale are chance.
+        if not many and all(0 <= value <= 10 for value in apart) and 9 not in apart:
+            continue
         if all(is_customary_code(value) and value * sign > 0 for value in apart):
-            # A single unused step is chance in a small matrix, unless it is the 0 above a -1.
-            telling = answers >= 10 * len(values) or (sign < 0 and core[0] <= -4)
+            telling = many or (sign < 0 and core[0] <= -4)
             if gap >= 20 + inner or (inner and gap >= (2 if telling else 3) * inner):
                 return count
         if len(core) > max(count, 2) and gap > core[-1] - core[0] and gap >= 3 * inner:

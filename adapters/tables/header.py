@@ -205,11 +205,14 @@ class _Lines:
         answers = {value for value in seen if is_answer(value)}
         telling = [n for n, c in enumerate(below) if 2 * sum(v in answers for v in c) >= len(c) > 0]
         telling = telling or [n for n, c in enumerate(below) if any(seen[v] > 1 for v in c)]
+        # Row names do not count as seen: where people rate each other, they are the header too.
+        usual = {value for n in telling for value in below[n]}
         cells = [self.cells[at][n] for n in telling or range(len(below))]
         cells = [cell for cell in cells if not isinstance(cell, Gap)]
-        worded = any(isinstance(value, str) for value in answers)
+        # "Good" or "Never" is a heading only above numbers.
+        worded = not answers or any(isinstance(value, str) for value in answers)
         words = [cell for cell in cells if isinstance(cell, str) and cell != "none"]
-        novel = sum(word not in seen and not (worded and is_answer(word)) for word in words)
+        novel = sum(word not in usual and not (worded and is_answer(word)) for word in words)
         # One odd word among several answers is a slip, not a header.
         enough = novel > 1 or len(cells) == 1 or self.width < 3
         return novel > 0 and enough and novel >= share * len(cells)

@@ -152,7 +152,12 @@ class _Search:
 
     def _looks_listed(self, keys: tuple[int, int]) -> bool:
         """Whether small numbers are too orderly, or too many and distinct, to be answers."""
-        if any(re.search(r"\d", self.headings[at]) for at in keys) or self._pair_share(*keys) < 1:
+        cells = [str(cell).strip() for at in keys for cell in self.cells[at].cells]
+        if (
+            sorted(keys) != [0, 1]
+            or not all(map(str.isdigit, cells))
+            or self._pair_share(*keys) < 1
+        ):
             return False
         grouped = any((np.diff(self.cells[at].which) >= 0).all() for at in keys)
         return self.height >= 30 or (self.height >= 6 and grouped)

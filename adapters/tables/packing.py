@@ -72,6 +72,9 @@ def unpack(
 ) -> Path:
     """The file itself, or what it holds, unpacked into ``folder``."""
     limit = limit or limits.MAX_UNPACKED_BYTES
+    if not path.is_file():  # A pipe can be read only once.
+        with path.open("rb") as pipe:
+            path = _copy(pipe, folder, limit).rename(folder / "piped")
     start = start_of(path)
     try:
         if start.startswith(_ZIP):

@@ -132,10 +132,11 @@ def _far_from_scale(columns: Answers, options: Options) -> set[int]:
     declared = _numbers(options.declared)
     low, high = (min(declared), max(declared)) if declared else _usual_range(columns)
     reach = max(high - low, 4)
+    floor, ceiling = min(-5, low - reach), max(10, high + reach)
     far, measured = set(), set()
     for at, counts in columns.items():
         values = [value for value in _ordinary(counts) if value not in options.declared]
-        beyond = [value for value in values if not low - reach <= value <= max(10, high + reach)]
+        beyond = [value for value in values if not floor <= value <= ceiling]
         if _share(counts, beyond) > 0.5 and (len(beyond) > 1 or len(counts) == 1):
             far.add(at)
         uneven = [value for value in values if not number_scales.on_quarters(value)]

@@ -113,11 +113,14 @@ def read(path: Path, separator: str) -> tuple[OrdinalMatrix, str]:
 
 def _records(file: TextIO, separator: str) -> Iterator[list[str]]:
     """Records without the empty cells that a spreadsheet pads them with."""
-    for record in csv.reader(file, delimiter=separator):
-        while record and not record[-1]:
-            record.pop()
-        if record:
-            yield record
+    try:
+        for record in csv.reader(file, delimiter=separator):
+            while record and not record[-1]:
+                record.pop()
+            if record:
+                yield record
+    except csv.Error as error:
+        raise damaged(f"a quotation mark is never closed ({error})") from None
 
 
 def _keyed_records(records: Iterator[list[str]]) -> tuple[dict[str, list[list[str]]], list[str]]:

@@ -47,7 +47,7 @@ def read(sheet: Sheet, options: Options) -> OrdinalMatrix:
         sheet.remarks.append(f"Skipped {sheet.where(0)}, which has neither a name nor an answer.")
         sheet.keep(np.arange(1, sheet.height))
         return read(sheet, options)
-    if empty := [at for at, used in zip(answers, codes.any(axis=0), strict=True) if not used]:
+    if empty := [answers[n] for n in np.flatnonzero(codes.max(axis=0) == 0)]:
         sheet.remarks.append(f"No answers in {sheet.named(empty)}.")
     _report(sheet, naming, notes)
     return OrdinalMatrix.from_codes(

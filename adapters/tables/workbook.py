@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+import zlib
 from pathlib import Path
 
 import fastexcel
@@ -21,10 +22,10 @@ _HEAD_ROWS = 200
 
 def read(path: Path, options: Options) -> tuple[Sheet, str]:
     """The table in a workbook, and the name of its sheet."""
-    _check_size(path)
     try:
+        _check_size(path)
         name, frame = _choose(fastexcel.read_excel(path.read_bytes()), options.sheet)
-    except fastexcel.FastExcelError as error:
+    except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error) as error:
         cause = str(error).splitlines()[0]
         raise DataError(
             f"It cannot be read as a workbook ({cause}). Save it without a password, or as CSV."

@@ -55,6 +55,13 @@ def test_several_sheets_are_asked_about(workbook, cells):
         tables.read(path, sheet="Wave 2")
 
 
+def test_a_damaged_workbook_is_refused(workbook, read):
+    content = workbook(Data=ROWS).read_bytes()
+    for damaged in (content[:-100], content[:500] + content[520:]):
+        with pytest.raises(DataError, match=r"damaged|cannot be read as a workbook"):
+            read(damaged)
+
+
 def test_parquet_keeps_the_order_of_an_enum(tmp_path, cells):
     scale = pl.Enum(["tin", "iron", "gold", "no idea"])
     pl.DataFrame(
@@ -148,6 +155,15 @@ def test_a_reading_describes_itself_as_json(inspect):
     assert about["shape"] == [2, 2]
     assert (about["levels"], about["counts"], about["missing"]) == ([1, 2], [1, 2], 1)
     assert (about["row_names"], about["row_notes"]) == (["Ann", "Bo"], ["age"])
+
+
+@pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="pipes have no path here")
+def test_a_pipe_is_read_like_a_file():
+    source, sink = os.pipe()
+    with open(source, "rb"):
+        with open(sink, "wb") as pipe:
+            pipe.write(gzip.compress(b"a,b\n1,2\n2,2\n2,1\n"))
+        assert tables.read(f"/dev/fd/{source}").shape == (3, 2)
 
 
 def test_a_path_that_is_no_file(tmp_path):

@@ -93,6 +93,11 @@ def test_signed_votes_without_a_header(read, cells):
         ("student,Low,High / Ann,Low,Low / Bo,High,Low", (2, 2), "Ann", "Low"),
         ("movie,user,critic,rating / Up,4,5,3 / Jaws,2,3,3 / Dune,4,4,5", (3, 3), "Up", "user"),
         ("id,I feel my age,I like work / a,1,2 / b,2,1", (2, 2), "a", "I feel my age"),
+        (",Q1,Q2 / Ann,Rarely,Never / Bo,Never,Often", (2, 2), "Ann", "Q1"),
+        ("Ann,no, / Bo,yes,no", (2, 2), "Ann", "1"),
+        ("NA,2,NA / 7,NA,7", (2, 3), "0", "0"),
+        ("a,b,c / 6,6,3 / 1,7,2", (2, 3), "0", "a"),
+        (",Ann,Bo,Cy / Ann,,1,2 / Bo,2,,2 / Cy,1,1,", (3, 3), "Ann", "Ann"),
         ("id,q1,q2 / 7.0,1,2 / 8.0,2,2", (2, 2), "7", "q1"),
     ],
 )
