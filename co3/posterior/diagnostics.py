@@ -18,7 +18,7 @@ _NUISANCES = ("cutoff", "response_variance", "missingness_variance")
 # With fewer draws in a chain, R-hat and ESS are too noisy to vouch for it.
 _FEWEST_JUDGED = 20
 # Chains whose partitions differ by less than this in ARI tell the same story, whatever R-hat.
-_NEGLIGIBLE_GAP = 0.02
+_NEGLIGIBLE_GAP = 0.1
 # Below this mean certainty, the reported partition is one of many.
 _SPREAD = 0.75
 
@@ -149,9 +149,10 @@ class Diagnostics:
 
     def _advice(self) -> Iterator[str]:
         if not self.converged:
+            sweeps, done = self.suggested_sweeps or 0, self._run.sweeps
             yield (
-                f"Run longer: try sweeps={self.suggested_sweeps} (this run had "
-                f"{self._run.sweeps}). co3.resume continues from where it stopped."
+                f"Run longer: try sweeps={sweeps}{' or more' * (sweeps >= 10 * done)} (this run "
+                f"had {done}). co3.resume continues from where it stopped."
             )
         if self._divided and self._length >= _FEWEST_JUDGED:
             yield (

@@ -53,6 +53,14 @@ def _read(new: Any, fitted: OrdinalMatrix, axis: int) -> OrdinalMatrix:
             names["row_names" if axis else "column_names"] = list(new.keys())
         flat = new if isinstance(new, np.ndarray) else np.asarray(new, dtype=object)
         new = np.expand_dims(flat, axis)
+    if (
+        isinstance(new, np.ndarray)
+        and new.dtype.kind in "iuf"
+        and isinstance(fitted.levels[0], str)
+    ):
+        # Words as to_numpy() numbers them.
+        numbered = OrdinalMatrix(new, levels=fitted.level_values)
+        return OrdinalMatrix.from_codes(numbered.codes, fitted.levels)
     return OrdinalMatrix(new, levels=fitted.levels, **names)
 
 

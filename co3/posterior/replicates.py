@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 
 _MOST_REPLICATES = 400
 _FEWEST_REPLICATES = 40
-# Stored cells counted, over all replicates.
-_WORK = 500_000_000
+# Stored cells counted, over all replicates; simulating a block's channel costs about 20 of them.
+_WORK = 250_000_000
 _SPREAD_ITEMS = 500
 
 
@@ -43,7 +43,9 @@ def predictive_check(fit: Fit, layer: int) -> pd.DataFrame:
 
 def _replicate(outcomes: Outcomes, checks: list[_Shares | _Spread]) -> Floats:
     rng, replicas = np.random.default_rng(0), []
-    affordable = _WORK // max(1, checks[0].fixed.codes.nnz)
+    affordable = _WORK // (
+        checks[0].fixed.codes.nnz + 20 * outcomes.blocks * outcomes.layout.channels
+    )
     for draw in evenly(outcomes.count, np.clip(affordable, _FEWEST_REPLICATES, _MOST_REPLICATES)):
         labels = [side[draw] for side in outcomes.labels]
         table = outcomes.probabilities(np.array([draw])).reshape(*outcomes.shape, -1).clip(0, 1)

@@ -21,6 +21,7 @@ _ROUNDING = 1e-7
 _HEAVY_UNITS = 200
 _MERGE_PARTNERS = 3
 _SPLITTING_DRAWS = 4
+_SPARE_CLUSTERS = 10
 
 
 class Search:
@@ -39,14 +40,14 @@ class Search:
 
     def improve(self) -> None:
         """Move units, and merge and split clusters, until none of that lowers the loss."""
+        enough = _SETTLED * self.drawn.items
         for _ in range(_ROUNDS):
             before = self.loss
-            self._drop_empty_but_one()
-            for unit, target in zip(*self._promising_moves(), strict=True):
-                self._try_move(unit, target)
+            self._try_moves()
             self._try_merges()
-            self._try_splits()
-            if before - self.loss < _SETTLED * self.drawn.items:
+            if before - self.loss < enough:
+                self._try_splits()
+            if before - self.loss < enough:
                 return
 
     def merge_cost(self, a: int, b: int) -> float:
@@ -63,11 +64,24 @@ class Search:
             counts[b] = 0
         self.clusters[self.clusters == b] = a
 
-    def _drop_empty_but_one(self) -> None:
-        """The empty cluster comes last, and stands for a new one."""
+    def _make_room(self, wanted: int) -> None:
+        """Drop empty clusters, and add up to so many at the end.
+
+        Without a bound, a vague posterior would shatter into tables too large to hold.
+        """
         kept, self.clusters = np.unique(self.clusters, return_inverse=True)
-        self.tables = np.vstack([self.tables[kept], np.zeros(self.tables.shape[1])])
-        self.sizes = np.append(self.sizes[kept], 0.0)
+        room = min(wanted, max(0, 2 * self.drawn.width + _SPARE_CLUSTERS - len(kept)))
+        self.tables = np.vstack([self.tables[kept], np.zeros((room, self.tables.shape[1]))])
+        self.sizes = np.append(self.sizes[kept], np.zeros(room))
+
+    def _try_moves(self) -> None:
+        self._make_room(1)
+        units, targets = self._promising_moves()
+        alone = self.sizes[targets] == 0
+        self._make_room(int(alone.sum()))
+        for unit, target, new in zip(units, targets, alone, strict=True):
+            if not (new and self.sizes.all()):
+                self._try_move(unit, int(self.sizes.argmin()) if new else target)
 
     def _promising_moves(self) -> tuple[Ints, Ints]:
         """Units worth an exact trial, best first, and where one item of each would rather be."""
@@ -95,7 +109,7 @@ class Search:
         moved = overlaps + change[:, None]
         cost = (x_log_x(sizes + change) - x_log_x(sizes)).sum()
         cost -= 2 * (x_log_x(moved) - x_log_x(overlaps)).sum() / self.drawn.draws
-        if cost < -_ROUNDING:
+        if cost < -_ROUNDING and pair[0] != target:
             self.sizes[pair], self.tables[pair[:, None], cells] = sizes + change, moved
             self.clusters[unit] = target
             self.loss += float(cost)
@@ -112,9 +126,12 @@ class Search:
 
     def _try_splits(self) -> None:
         """Offer each cluster to lose the second largest of the pieces that a draw cuts it into."""
+        self._make_room(len(self.sizes) + _SPLITTING_DRAWS)
         for draw in evenly(self.drawn.draws, _SPLITTING_DRAWS):
             pieces = self.tables[:, draw * self.drawn.width : (draw + 1) * self.drawn.width]
             for cluster in np.flatnonzero((pieces > 1).sum(axis=1) > 1):
+                if self.sizes.all():
+                    return
                 second = np.argsort(-pieces[cluster], kind="stable")[1]
                 in_piece = (self.clusters == cluster) & (self.drawn.labels[draw] == second)
                 self._try_split(cluster, np.flatnonzero(in_piece))
@@ -131,8 +148,8 @@ class Search:
         if cost < -_ROUNDING:
             self.tables[cluster] -= table
             self.sizes[cluster] -= size
-            self.clusters[units] = len(self.sizes)
-            self.tables, self.sizes = np.vstack([self.tables, table]), np.append(self.sizes, size)
+            empty = self.sizes.argmin()
+            self.clusters[units], self.tables[empty], self.sizes[empty] = empty, table, size
             self.loss += cost
 
 

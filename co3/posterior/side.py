@@ -17,7 +17,7 @@ SIDES = ("rows", "columns")
 MOST_SIMILARITY_ITEMS = 5_000
 # Each chain's own estimate serves only to compare chains, and gets by with less.
 _COMPARED_DRAWS = 500
-_COMPARED_ITEMS = 2_000
+_COMPARED_ITEMS = 1_000
 
 Array = TypeVar("Array", bound=NDArray[Any])
 

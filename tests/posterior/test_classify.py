@@ -61,11 +61,12 @@ def named_fit():
     "new",
     [
         ["high", None, "mid"],
+        np.array([2, np.nan, 1]),
         pd.Series({"c": "mid", "a": "high", "b": None}),
         pd.DataFrame({"b": [None, "low"], "c": ["mid", "low"], "a": ["high", "low"]}),
         OrdinalMatrix([["high", None, "mid"]], levels=["mid", "high"]),
     ],
-    ids=["flat", "series", "frame", "shorter scale"],
+    ids=["flat", "numbered", "series", "frame", "shorter scale"],
 )
 def test_new_data_are_matched_by_name_and_level(named_fit, new):
     expected = named_fit.classify_rows([["high", None, "mid"]])[0]

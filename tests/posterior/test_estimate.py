@@ -117,3 +117,11 @@ def test_credible_ball_and_its_bounds():
         fit.credible_ball("rows", 95)
     with pytest.raises(ValueError, match="'rows' or 'columns'"):
         fit.credible_ball("row")
+
+
+def test_search_frees_many_singletons_at_once():
+    truth = np.r_[np.zeros(5, int), 1:61]
+    drawn = Partitions.collapse(np.tile(truth, (3, 1)))
+    search = Search(drawn, np.r_[0, np.arange(60) // 30 + 1])
+    search.improve()
+    assert ari(search.clusters[drawn.unit_of], truth) == 1
