@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-
 from co3.adapters import tables
 
 RATINGS = 10_000_000

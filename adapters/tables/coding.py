@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from co3 import levels as core
 from co3 import word_scales
@@ -14,6 +13,7 @@ from co3.errors import DataError
 from co3.levels import Level, Origin
 from co3.matrix import OrdinalMatrix
 
+from . import stored
 from .options import Gap, Options, flag, origin
 
 
@@ -86,14 +86,7 @@ def recode(matrix: OrdinalMatrix, options: Options) -> OrdinalMatrix:
 
     scale, codes = code_cells(used, options, origin(place), {"": matrix.levels})
     table = np.array([0, *(codes.get(v, 0) for v in matrix.levels), len(scale) + 1], dtype=np.uint8)
-    stored: sparse.csr_array = matrix.codes.copy()
-    for part in chunks(stored.nnz):
-        stored.data[part] = table[stored.data[part]]
-    return OrdinalMatrix.from_codes(
-        stored,
-        scale,
-        row_names=matrix.row_names,
-        column_names=matrix.column_names,
-        row_info=matrix.row_info,
-        column_info=matrix.column_info,
-    )
+    recoded = matrix.codes.copy()
+    for part in chunks(recoded.nnz):
+        recoded.data[part] = table[recoded.data[part]]
+    return stored.assemble(recoded, scale, *stored.sides(matrix))

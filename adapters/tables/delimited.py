@@ -137,7 +137,7 @@ def _read_regular(
 ) -> bool:
     """Fill the sheet if every line is blank or has all its fields, and say whether that held."""
     width = len(sheet.names)
-    if any(len(record) not in (0, width) for record in sample):
+    if not sample or any(len(record) not in (0, width) for record in sample):
         return False
     attempts: list[list[type[pl.DataType]]] = [[pl.String] * width]
     if path.stat().st_size > _LARGE_BYTES and width < 100:

@@ -1,6 +1,8 @@
 """A long table: one line for each answer, naming its row and its column."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +10,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from co3 import triples, word_scales
+from co3.arrays import Ints
 from co3.errors import DataError
 from co3.levels import Codes, Level
 from co3.matrix import OrdinalMatrix
@@ -33,10 +36,13 @@ def read(sheet: Sheet, triple: Triple, options: Options) -> OrdinalMatrix:
     options.refuse("answers", "a long table")
     _refuse_cast_codes(sheet, triple, options)
     sheet.without_blank_rows()
-    rows, columns = _key(sheet, triple.rows), _key(sheet, triple.columns)
+    # NumPy and polars release the GIL, so the three columns are indexed side by side.
+    with ThreadPoolExecutor(3) as pool:
+        keys = pool.map(partial(_key, sheet), (triple.rows, triple.columns))
+        coded = pool.submit(_code, sheet, triple.values, options)
+    (rows, columns), (scale, codes) = keys, coded.result()
     rows = _join_spellings(sheet, rows, columns)
     columns = _join_spellings(sheet, columns, rows)
-    scale, codes = _code(sheet, triple.values, options)
     stored = _pivot(sheet, rows, columns, codes, options)
     row_notes, column_notes = _notes(sheet, triple, rows, columns)
     roles = (f"{role} from {sheet.names[at]!r}" for role, at in triple._asdict().items())
@@ -61,7 +67,12 @@ def _refuse_cast_codes(sheet: Sheet, triple: Triple, options: Options) -> None:
 
 def _key(sheet: Sheet, at: int) -> _Key:
     """Names in order of appearance, or by number if they are numbered like 7 or q7."""
-    column = factorize(sheet.series[at])
+    series = sheet.series[at]
+    if series.dtype.is_integer() and not series.has_nulls():
+        numbers = series.to_numpy()
+        if numbers.min() >= 0 and numbers.max() < 4 * len(numbers):
+            return _counted_key(numbers)
+    column = factorize(series)
     names = column.names()
     if "" in names:
         row = int(np.argmax(column.which == names.index("")))
@@ -69,16 +80,19 @@ def _key(sheet: Sheet, at: int) -> _Key:
             f"Column {sheet.names[at]!r} is empty in {sheet.where(row)}, so its answer has no "
             f"place. Fill it in or remove the {sheet.unit}."
         )
-    if all(type(cell) is int for cell in column.cells):
-        order = np.argsort(np.array(column.cells))
-        return _Key(
-            [names[n] for n in order.tolist()], order.argsort().astype(np.int32)[column.which]
-        )
     ordered = list(dict.fromkeys(names))
     numbered = [match for name in ordered if (match := _NUMBERED.fullmatch(name))]
     if len(numbered) == len(ordered) and len({match[1].casefold() for match in numbered}) == 1:
         ordered = [match[0] for match in sorted(numbered, key=lambda match: int(match[2]))]
     return _renamed(_Key(names, column.which), names, ordered)
+
+
+def _counted_key(numbers: Ints) -> _Key:
+    """Ids that are small enough to index a table need no hashing."""
+    present = np.zeros(int(numbers.max()) + 1, dtype=bool)
+    present[numbers] = True
+    positions = present.cumsum(dtype=np.int32) - 1
+    return _Key(list(map(str, np.flatnonzero(present).tolist())), positions.take(numbers))
 
 
 def _renamed(key: _Key, names: list[str], ordered: list[str]) -> _Key:
@@ -88,6 +102,8 @@ def _renamed(key: _Key, names: list[str], ordered: list[str]) -> _Key:
 
 def _join_spellings(sheet: Sheet, key: _Key, other: _Key) -> _Key:
     """Take "ANN" for "Ann", unless both answered the same thing or case seems to tell ids apart."""
+    if all(map(str.isdigit, key.names)):
+        return key
     folded = [word_scales.fold(name).removesuffix(".") for name in key.names]
     if len(set(folded)) == len(folded):
         return key

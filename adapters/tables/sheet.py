@@ -91,9 +91,9 @@ def _positions(numbers: NDArray[np.int64], distinct: NDArray[np.int64]) -> NDArr
     order = distinct.argsort()
     ascending = distinct[order]
     positions = np.empty(len(numbers), dtype=np.int32)
-    for part in chunks(len(numbers)):
-        found = table[numbers[part] & mask]
-        wrong = np.flatnonzero(distinct[found] != numbers[part])
+    for part in chunks(len(numbers), size=1 << 16):
+        found = table.take(numbers[part] & mask)
+        wrong = np.flatnonzero(distinct.take(found) != numbers[part])
         found[wrong] = order[ascending.searchsorted(numbers[part][wrong])]
         positions[part] = found
     return positions

@@ -199,7 +199,7 @@ def test_random_matrices_in_random_dialects_read_back_equal(table, read, cells):
 
 @pytest.mark.parametrize("late", ["901,7,2", "guest,7,2", "0901,7,2", "\n901,7,2", '9"1,7,2'])
 def test_a_large_file_is_read_like_a_small_one(read, monkeypatch, late):
-    lines = (f"{n // 9},{n % 9 * 1000},{n % 5 or ''}" for n in range(900))
+    lines = (f"{n // 9},{n % 9 * 10**9},{n % 5 or ''}" for n in range(900))
     content = "\n".join(["user,item,rating", *lines, late])
     small = read(content)
     monkeypatch.setattr(delimited, "_LARGE_BYTES", 0)
