@@ -8,6 +8,7 @@ from co3.arrays import Floats
 from co3.probit import Probit
 from co3.samplers import scales, start, symmetries
 from co3.samplers.births import births_and_deaths
+from co3.samplers.climb import climb
 from co3.samplers.concentration import update_concentrations
 from co3.samplers.counting import Coding, Counter
 from co3.samplers.factors import NEWTON_STEPS, TOLERANCE, update_factors
@@ -19,7 +20,7 @@ from co3.samplers.state import Acceptance, Clusters, State
 from co3.samplers.view import View
 from co3.target import Target
 
-TUNE = dict(visits=24, split=0.5, pool=6, most=8, tries=4, scale=1, sym=1, extra=0, relabels=1)
+TUNE = dict(visits=24, split=0.5, pool=6, most=8, tries=4, scale=1, sym=1, extra=0, climb=30, relabels=1)
 
 
 class Prepared(NamedTuple):
@@ -75,34 +76,30 @@ class BlockSampler:
 
     def start(self, rng: np.random.Generator) -> State:
         target = self.target
-        labels = [
-            start.first_labels(rng, *side)
-            for side in zip(self.positions, target.max_clusters, strict=True)
-        ]
         rows, columns = (
-            Clusters(side, prior.draw(rng, side.max() + 1))
-            for side, prior in zip(labels, target.priors, strict=True)
+            start.first_labels(rng, positions, bound)
+            for positions, bound in zip(self.positions, target.max_clusters, strict=True)
         )
-        state = State(
-            rows,
-            columns,
-            target.initial_cutoffs,
-            target.initial_variances,
-            target.initial_concentrations,
+        counts = self.counters[0](Clusters(columns, np.empty((columns.max() + 1, 0))))
+        blocks = counts.totals(rows, rows.max() + 1)
+        row_factors, column_factors = start.first_factors(rng, target, blocks)
+        state = State.initial(target, Clusters(rows, row_factors), Clusters(columns, column_factors))
+        return self._climb(state, blocks)
+
+    def _climb(self, state: State, blocks: Floats) -> State:
+        rows, columns = (
+            self.view(state, side).laplace(counts, 3).inverse_root
+            for side, counts in enumerate((blocks, self.flip(blocks)))
         )
-        blocks = self.blocks(state)
-        for _ in range(6):
-            for side in (0, 1):
-                modes = self.view(state, side).laplace(blocks, NEWTON_STEPS, TOLERANCE).mode
-                state = state.with_side(side, Clusters(labels[side], modes.reshape(len(modes), -1)))
-                blocks = self.flip(blocks)
-            state = self.update_globals(rng, state, blocks)
-        return state
+        counts = scales.Blocks(self.target, blocks, self.acceptance)
+        return climb(counts, state, (rows, columns), TUNE["climb"])
 
     def sweep(self, rng: np.random.Generator, state: State, settling: bool = False) -> State:
         for side in (0, 1):
             state, blocks = self._half_sweep(rng, state, side, settling)
         blocks = self.flip(blocks)
+        if settling and blocks.sum() > 300 * blocks.size:
+            state = self._climb(state, blocks)
         # With many cells to a block, moves on block counts are nearly free.
         for _ in range(min(10, self._stored // (500 * (blocks.size + 5000))) + TUNE["extra"]):
             state = self.update_globals(rng, state, blocks)
@@ -127,10 +124,9 @@ class BlockSampler:
         clusters = births_and_deaths(rng, view, counts, clusters, visit_rate)
         for _ in range(TUNE['relabels']):
             clusters = relabel(rng, view, counts, clusters)
-        blocks = counts.totals(clusters.labels, len(clusters.factors))
         if settling:
-            clusters = merge_spare(view, blocks, clusters)
-            blocks = counts.totals(clusters.labels, len(clusters.factors))
+            clusters = merge_spare(view, counts, clusters)
+        blocks = counts.totals(clusters.labels, len(clusters.factors))
         return state.with_side(
             side, update_factors(rng, view, blocks, clusters, _tries(blocks))
         ), blocks

@@ -91,13 +91,7 @@ class GibbsSampler:
                 target.shape, target.max_clusters, target.priors, strict=True
             )
         )
-        return State(
-            rows,
-            columns,
-            target.initial_cutoffs,
-            target.initial_variances,
-            target.initial_concentrations,
-        )
+        return State.initial(target, rows, columns)
 
     def sweep(self, rng: np.random.Generator, state: State, settling: bool = False) -> State:
         target = self.target

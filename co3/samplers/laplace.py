@@ -79,7 +79,8 @@ class Laplace:
 
     def __call__(self, counts: Floats, steps: int, tolerance: float = 0.0) -> Proposal:
         """Stops early once a step gains less log density than ``tolerance`` in every group."""
-        precision, shift = self._expand(counts, self._guess(counts) / self.parabolas.spacing)
+        guess = empirical_means(self.probit.layout, self.probit.scaled_cuts, counts)
+        precision, shift = self._expand(counts, guess / self.parabolas.spacing)
         for _ in range(steps - 1):
             mode = np.linalg.solve(precision, shift)
             precision, shift = self._expand(
@@ -99,16 +100,6 @@ class Laplace:
         )
         return Proposal(mode, root, inverse_root, freedom, constant)
 
-    def _guess(self, counts: Floats) -> Floats:
-        """Each block's scaled means from its own counts: empirical probits, averaged over cuts."""
-        layout = self.probit.layout
-        by_block = counts.reshape(-1, layout.channels)
-        below = (by_block.dot(layout.under_cut) + 0.5) / (by_block.dot(layout.beside_cut) + 1.0)
-        weights = below - below * below
-        means = (weights * (self.probit.scaled_cuts - ndtri(below))).dot(layout.beside_cut.T)
-        means /= weights.dot(layout.beside_cut.T) + 1e-300
-        return np.asarray(means.reshape(counts.shape))
-
     def _expand(self, counts: Floats, positions: Floats) -> tuple[Floats, Floats]:
         """The Gaussian that matches the posterior around these means, given in grid steps."""
         parabolas, prior = self.parabolas, self.prior
@@ -120,6 +111,16 @@ class Laplace:
         shift = (counts * parabolas.shift.take(points)).dot(self._design) + prior.shift
         precision = precision.reshape(-1, *prior.group_precision.shape) + prior.group_precision
         return precision, shift.reshape(len(counts), prior.groups, -1, 1)
+
+
+def empirical_means(layout: Layout, scaled_cuts: Floats, counts: Floats) -> Floats:
+    """Each slot's scaled mean from its block's counts: empirical probits, averaged over cuts."""
+    by_block = counts.reshape(-1, layout.channels)
+    below = (by_block.dot(layout.under_cut) + 0.5) / (by_block.dot(layout.beside_cut) + 1.0)
+    weights = below - below * below
+    means = (weights * (scaled_cuts - ndtri(below))).dot(layout.beside_cut.T)
+    means /= weights.dot(layout.beside_cut.T) + 1e-300
+    return np.asarray(means.reshape(counts.shape))
 
 
 def _gain(precision: Floats, shift: Floats, mode: Floats) -> float:

@@ -6,12 +6,13 @@ from scipy.cluster.vq import vq
 
 from co3.arrays import CHUNK, Floats, Ints, row_chunks
 from co3.samplers.counting import Cells, Coding
+from co3.samplers.laplace import empirical_means
 from co3.target import Target
 
 _POWER_STEPS = 2
 _LLOYD_STEPS = 5
 _KMEANS_ITEMS = 20_000
-_MOST_FIRST_CLUSTERS = 120
+_MOST_FIRST_CLUSTERS = 160
 
 
 def embed(rng: np.random.Generator, target: Target, coding: Coding) -> tuple[Floats, Floats]:
@@ -63,7 +64,7 @@ def _product(cells: Cells, values: Floats, background: float, basis: Floats) -> 
 def first_labels(rng: np.random.Generator, positions: Floats, max_clusters: int) -> Ints:
     """k-means with a random, generous k: merging is easier for the sampler than splitting."""
     items = len(positions)
-    wanted = min(2.0 * np.sqrt(items), _MOST_FIRST_CLUSTERS) * rng.uniform(0.8, 1.25)
+    wanted = min(4.0 * np.sqrt(items), _MOST_FIRST_CLUSTERS) * rng.uniform(0.8, 1.25)
     sample = positions[rng.permutation(items)[:_KMEANS_ITEMS]]
     centres = _spread_centres(rng, sample, max(1, min(round(wanted), max_clusters)))
     for _ in range(_LLOYD_STEPS):
@@ -72,6 +73,28 @@ def first_labels(rng: np.random.Generator, positions: Floats, max_clusters: int)
         np.add.at(sums, labels, sample)
         centres = sums[sizes > 0] / sizes[sizes > 0, None]
     return np.unique(vq(positions, centres, check_finite=False)[0], return_inverse=True)[1]
+
+
+def first_factors(
+    rng: np.random.Generator, target: Target, blocks: Floats
+) -> tuple[Floats, Floats]:
+    """A truncated SVD of the blocks' empirical means, given (row clusters, slots) counts."""
+    layout, noise = target.layout, np.sqrt(target.initial_variances)
+    scaled_cuts = layout.all_cuts(target.initial_cutoffs) / noise[layout.cut_part]
+    means = empirical_means(layout, scaled_cuts, blocks).reshape(len(blocks), -1, layout.channels)
+    first_channels = layout.channel_part.searchsorted(np.arange(layout.parts))
+    left, strengths, right = np.linalg.svd(
+        (means[..., first_channels] * noise).transpose(2, 0, 1), full_matrices=False
+    )
+    rank = min(layout.dim, strengths.shape[1])
+
+    def factors(vectors: Floats) -> Floats:
+        # Dimensions that the blocks do not use must not start at zero, where they would stay.
+        values = 0.1 * rng.standard_normal((vectors.shape[1], layout.parts, layout.dim))
+        values[..., :rank] += (vectors * np.sqrt(strengths)[:, None, :])[..., :rank].swapaxes(0, 1)
+        return values.reshape(len(values), -1)
+
+    return factors(left), factors(right.mT)
 
 
 def _spread_centres(rng: np.random.Generator, points: Floats, count: int) -> Floats:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from co3.arrays import Floats, Ints
+from co3.target import Target
 
 
 class Clusters(NamedTuple):
@@ -29,6 +30,10 @@ class State(NamedTuple):
     cutoffs: Floats  # of all layers, end to end
     variances: Floats  # by part
     concentrations: Floats  # by side
+
+    @classmethod
+    def initial(cls, target: Target, rows: Clusters, columns: Clusters) -> "State":
+        return cls(rows, columns, target.initial_cutoffs, target.initial_variances, target.initial_concentrations)
 
     def side(self, side: int) -> Clusters:
         return self.columns if side else self.rows

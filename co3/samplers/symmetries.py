@@ -1,13 +1,13 @@
 """Moves that leave the likelihood unchanged, along which the other moves barely travel.
 
-Each draws several transformations g[0], g[1], ... alike, takes the state to be g[0] of a centre,
+Each draws several exchangeable transformations g[0], g[1], ..., takes the state to be g[0] of a centre,
 and picks among the centre's images in proportion to prior density times Jacobian. That is a Gibbs
 step on the index, for any distribution of the transformations.
 """
 
 import numpy as np
 
-from co3.arrays import Floats, Ints
+from co3.arrays import Bools, Floats, Ints
 from co3.samplers.state import Clusters, State
 from co3.target import Target
 
@@ -25,6 +25,9 @@ def change_basis(rng: np.random.Generator, target: Target, state: State) -> Stat
     width = 1.2 / np.sqrt((row_count + column_count) * layout.dim)
     noise = rng.standard_normal((_IMAGES, layout.parts, layout.dim, layout.dim))
     maps = np.eye(layout.dim) + width * noise
+    # Reflections matter to a prior that is not centred, and no small step leads to them.
+    maps[-1] *= 1 - 2 * rng.integers(2, size=(layout.parts, 1, layout.dim))
+    maps = maps[rng.permutation(_IMAGES)]
     inverses = np.linalg.inv(maps)
     images = [
         image.swapaxes(1, 2).reshape(_IMAGES, -1, layout.width)
@@ -34,12 +37,17 @@ def change_basis(rng: np.random.Generator, target: Target, state: State) -> Stat
     return _pick(rng, target, state, images, log_jacobian)[0]
 
 
+def rescalable(target: Target, state: State) -> Bools:
+    """The parts whose variance is learned, and whose cuts are learned or 0."""
+    layout = target.layout
+    pinned = np.bincount(layout.cut_part, np.abs(layout.all_cuts(state.cutoffs)), layout.parts) > 0
+    return np.asarray(target.learns_variance & (target.learns_cutoffs | ~pinned))
+
+
 def rescale(rng: np.random.Generator, target: Target, state: State) -> State:
     """Means, cutoffs and noise times one number, for each part in which all three may change."""
     layout = target.layout
-    cuts = layout.all_cuts(state.cutoffs)
-    pinned = np.bincount(layout.cut_part, np.abs(cuts), layout.parts) > 0
-    free = target.learns_variance & (target.learns_cutoffs | ~pinned)
+    cuts, free = layout.all_cuts(state.cutoffs), rescalable(target, state)
     if not free.any():
         return state
     coordinates = (len(state.rows.factors) + len(state.columns.factors)) * layout.dim
