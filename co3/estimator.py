@@ -106,7 +106,8 @@ class CoClustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
             raise ValueError(f"data has shape {np.shape(data)}, not {self.fit_.data.shape}.")
         if isinstance(data, OrdinalMatrix):
             return data.take(rows, columns).to_numpy()
-        return np.asanyarray(data).take(rows, axis=0).take(columns, axis=1)
+        cells: Floats = np.asanyarray(data)[np.ix_(rows, columns)]
+        return cells
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

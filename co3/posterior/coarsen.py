@@ -1,13 +1,16 @@
 """Coarser views: merging the clusters that the data tell apart least."""
 
 from collections.abc import Iterable
+from heapq import heappop, heappush
 
 import numpy as np
 
-from co3.arrays import Floats, Ints
+from co3.arrays import Bools, Floats, Ints
 from co3.posterior.blocks import Blocks, layer_index, pool_blocks
 from co3.posterior.estimate import cut_tree
 from co3.posterior.partitions import by_size, x_log_x
+
+_ROUNDING = 1e-3
 
 
 class Grouping:
@@ -45,33 +48,71 @@ def cluster_groups(tree: Floats, labels: Ints, groups: int) -> Ints:
 
 
 def merge_tree(layers: Iterable[Blocks], axis: int, informative: bool) -> Floats:
-    """Merge, again and again, the two groups whose pooling loses the least likelihood.
+    """Nested groups of clusters that keep much likelihood, each block being a multinomial.
 
-    Each block is a multinomial over its outcomes. The result is a SciPy linkage matrix whose
-    heights are the log-likelihood lost so far.
+    The result is a SciPy linkage matrix whose heights are the log-likelihood lost so far. It is
+    built from the top: of the groups so far, the one that gains most is divided next.
     """
     counts, signs = _profiles(layers, axis, informative)
     count = len(counts)
-    fits = x_log_x(counts) @ signs
-    losses = np.full((count, count), np.inf)
+    tree = np.zeros((count - 1, 4))
+    waiting: list[tuple[float, int, int, list[Ints]]] = []
+
+    def enqueue(members: Ints, parent_step: int, slot: int) -> None:
+        second, gain = _refine(counts[members], signs, _merge_into_two(counts[members], signs))
+        heappush(waiting, (-gain, parent_step, slot, [members[~second], members[second]]))
+
+    if count > 1:
+        enqueue(np.arange(count), -1, 0)
+    for step in reversed(range(count - 1)):
+        negated_gain, parent_step, slot, halves = heappop(waiting)
+        tree[step, 2:] = -negated_gain, sum(map(len, halves))
+        if parent_step >= 0:
+            tree[parent_step, slot] = count + step
+        for slot, members in enumerate(halves):
+            if len(members) > 1:
+                enqueue(members, step, slot)
+            else:
+                tree[step, slot] = members[0]
+    tree[:, 2] = tree[:, 2].cumsum()
+    return tree
+
+
+def _merge_into_two(counts: Floats, signs: Floats) -> Bools:
+    """Merge, again and again, the pair whose pooling loses least; mark one of the last two."""
+    counts, fits, count = counts.copy(), x_log_x(counts) @ signs, len(counts)
+    losses, group_of = np.full((count, count), np.inf), np.arange(count)
 
     def update_losses(a: int, others: Ints) -> None:
         pooled = x_log_x(counts[a] + counts[others]) @ signs
-        losses[a, others] = losses[others, a] = np.maximum(fits[a] + fits[others] - pooled, 0)
+        losses[a, others] = losses[others, a] = fits[a] + fits[others] - pooled
 
     for a in range(count):
         update_losses(a, np.arange(a))
-    tree, nodes, leaves = np.zeros((count - 1, 4)), np.arange(count), np.ones(count)
-    for step in range(count - 1):
+    for _ in range(count - 2):
         a, b = divmod(int(losses.argmin()), count)
-        tree[step] = *sorted(nodes[[a, b]]), losses[a, b], leaves[a] + leaves[b]
         counts[a] += counts[b]
-        fits[a] = x_log_x(counts[a]) @ signs
-        nodes[a], leaves[a], leaves[b] = count + step, tree[step, 3], 0
+        fits[a], group_of[group_of == b] = x_log_x(counts[a]) @ signs, a
         losses[b] = losses[:, b] = np.inf
-        update_losses(a, np.setdiff1d(np.flatnonzero(leaves), a))
-    tree[:, 2] = tree[:, 2].cumsum()
-    return tree
+        update_losses(a, np.setdiff1d(group_of, a))
+    return np.asarray(group_of != group_of[0])
+
+
+def _refine(counts: Floats, signs: Floats, second: Bools) -> tuple[Bools, float]:
+    """Move clusters between two groups while that pays; also give the gain over one group.
+
+    Merging alone never undoes an early step: two absentees of opposite parties are joined for
+    their absence, and one then drags the other into the wrong camp.
+    """
+    total = counts.sum(axis=0)
+    while True:
+        # The last candidate moves nothing. Emptying a group never gains, so both survive.
+        moves = np.vstack([np.where(second[:, None], -counts, counts), np.zeros_like(total)])
+        pooled = counts[second].sum(axis=0) + moves
+        fits = (x_log_x(pooled) + x_log_x(total - pooled) - x_log_x(total)) @ signs
+        if fits.max() <= max(fits[-1], 0.0) + _ROUNDING:
+            return second, max(0.0, float(fits[-1]))
+        second[fits.argmax()] ^= True
 
 
 def _profiles(layers: Iterable[Blocks], axis: int, informative: bool) -> tuple[Floats, Floats]:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 
 from co3.arrays import Floats, Ints, chunks
 from co3.distributions import positive, whole
+from co3.draws import Draws
 from co3.errors import DataError
 from co3.layers import as_layers
 from co3.matrix import OrdinalMatrix
@@ -180,7 +182,7 @@ def missingness_test(
     _check_testable(layers, name, share, folds)
     rng = np.random.default_rng(seed)
     split_seed, fit_seed = rng.integers(2**32, size=2).tolist()
-    results, converged = [], True
+    results, converged, noise = [], True, 0.0
     for fold in range(folds):
         training, held_out = _split(layers[name], share, np.random.default_rng(split_seed), fold)
         losses = []
@@ -188,12 +190,29 @@ def missingness_test(
             variant = replace(model or Model(), missingness=kind)
             fitted = fit(layers | {name: training}, variant, seed=fit_seed + fold, **fit_options)
             losses.append(score(fitted, held_out, name).losses)
+            noise += _monte_carlo_variance(fitted, held_out, name) / folds**2
             converged &= fitted.diagnostics.converged
         results.append((held_out.rows, held_out.columns, *losses))
     rows, columns, informative, ignorable = map(np.concatenate, zip(*results, strict=True))
-    error = clustered_error(ignorable - informative, rows, columns)
+    error = math.sqrt(clustered_error(ignorable - informative, rows, columns) ** 2 + noise)
     means = float(informative.mean()), float(ignorable.mean())
     return MissingnessTest(*means, error, len(rows), converged)
+
+
+def _monte_carlo_variance(fit: Fit, held_out: HeldOut, layer: str) -> float:
+    """Of the log loss, from its spread between chains, or between a lone chain's halves.
+
+    A run's luck touches all answers at once, so their own spread does not show it.
+    """
+    chains, length = fit.draws.log_likelihood.shape
+    parts: list[Any] = [np.s_[chain : chain + 1] for chain in range(chains)]
+    if chains == 1:
+        parts = [np.s_[:, : (length + 1) // 2], np.s_[:, length // 2 :]]
+    losses = []
+    for part in parts:
+        draws = Draws(*(getattr(fit.draws, array.name)[part] for array in fields(Draws)))
+        losses.append(score(Fit(fit.layers, fit.model, draws, fit.run), held_out, layer).log_loss)
+    return float(np.var(losses, ddof=1) / len(losses))
 
 
 def _check_testable(layers: dict[str, OrdinalMatrix], name: str, share: float, folds: int) -> None:

@@ -134,7 +134,7 @@ class Search:
                     return
                 second = np.argsort(-pieces[cluster], kind="stable")[1]
                 in_piece = (self.clusters == cluster) & (self.drawn.labels[draw] == second)
-                self._try_split(cluster, np.flatnonzero(in_piece))
+                self._try_split(int(cluster), np.flatnonzero(in_piece))
 
     def _try_split(self, cluster: int, units: Ints) -> None:
         weights, table = self.drawn.weights[units], np.zeros(self.tables.shape[1])

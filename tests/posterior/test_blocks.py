@@ -41,20 +41,38 @@ def log_likelihood(blocks):
 
 
 @pytest.mark.parametrize(("side", "clusters"), [("rows", 6), ("columns", 3)])
-def test_each_merge_loses_the_least_likelihood(side, clusters):
-    data = random_matrix(np.random.default_rng(1), (40, 12))
-    fit = fit_with(data)
-    tree, axis = fit.merge_tree(side), int(side == "columns")
+def test_the_tree_records_the_likelihood_that_nested_groups_lose(side, clusters):
+    fit = fit_with(random_matrix(np.random.default_rng(1), (40, 12)))
+    tree, finer = fit.merge_tree(side), np.arange(clusters)
     assert hierarchy.is_valid_linkage(tree)
-    for step, groups in enumerate(range(clusters - 1, 0, -1)):
-        before, tried = fit.coarsen(**{side: groups + 1}), []
-        for a, b in zip(*np.triu_indices(groups + 1, 1), strict=True):
-            labels = [before.row_labels, before.column_labels]
-            merged = np.where(labels[axis] == b, a, labels[axis])
-            labels[axis] = np.unique(merged, return_inverse=True)[1]
-            tried.append(log_likelihood(count_blocks(data, *labels)))
-        assert log_likelihood(fit.coarsen(**{side: groups}).blocks()) == pytest.approx(max(tried))
-        assert tree[step, 2] == pytest.approx(log_likelihood(fit.blocks()) - max(tried))
+    for lost, count in zip(tree[:, 2], range(clusters - 1, 0, -1), strict=True):
+        grouping = fit.coarsen(**{side: count})
+        assert lost == pytest.approx(
+            log_likelihood(fit.blocks()) - log_likelihood(grouping.blocks())
+        )
+        groups = getattr(grouping, f"{side[:-1]}_groups")
+        assert len(set(groups)) == count
+        assert len(set(zip(finer, groups, strict=True))) == count + 1
+        finer = groups
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_no_cluster_would_rather_be_in_the_other_group(seed):
+    data = random_matrix(np.random.default_rng(seed), (40, 12))
+    fit = fit_with(data, rows=np.arange(40) % 20)
+    grouping = fit.coarsen(rows=2)
+    for cluster in range(20):
+        moved = grouping.row_labels ^ (fit.row_labels == cluster)
+        other = log_likelihood(count_blocks(data, moved, fit.column_labels))
+        assert other < log_likelihood(grouping.blocks())
+
+
+def test_absentees_of_opposite_camps_do_not_drag_each_other_along():
+    camp = np.arange(82) % 2
+    values = np.repeat(camp[:, None], 20, axis=1).astype(float)
+    values[-2:, 8:] = np.nan
+    fit = fit_with(OrdinalMatrix(values), np.r_[camp[:80], 2, 3], np.arange(20) // 4)
+    assert ari(fit.coarsen(rows=2).row_labels, camp) == 1
 
 
 @pytest.mark.parametrize(

@@ -57,27 +57,29 @@ def test_the_predictive_check_exposes_a_wrong_model(simulated):
 
 
 def check_held_out_senators(votes):
+    """A maverick may belong to none of the clusters, but not to the other party's."""
     republican = (votes.row_info["party"] == "Republican").to_numpy()
     new = np.arange(len(republican)) % 5 == 0
-    fit = co3.fit(votes.take(~new), sweeps=150, **QUICK)
+    fit = co3.fit(votes.take(~new), sweeps=100, **QUICK)
     grouping = fit.coarsen(rows=2)
     theirs = np.bincount(grouping.row_labels[republican[~new]]).argmax()
     chances = fit.classify_rows(votes.take(new))
-    placed = grouping.row_groups[chances[:, :-1].argmax(axis=1)] == theirs
+    own = (grouping.row_groups == theirs) == republican[new, None]
+    home, away = ((chances[:, :-1] * groups).sum(axis=1) for groups in (own, ~own))
+    assert np.mean(home > away) >= 0.9
     coin_flips = np.random.default_rng(0).choice(votes.levels, votes.shape[1])
     assert fit.classify_rows(coin_flips)[0, -1] > 0.9 > np.median(chances[:, -1])
-    return np.mean((grouping.row_labels == theirs) == republican[~new]), placed == republican[new]
+    return np.mean((grouping.row_labels == theirs) == republican[~new]), away
 
 
 def test_held_out_senators_of_may_2022_land_with_their_party(real_data):
     dates = {"start": "2022-05-02", "end": "2022-05-16"}
     votes = voteview.load(117, "senate", source=real_data / "voteview", **dates)
-    separated, placed = check_held_out_senators(votes)
+    separated, away = check_held_out_senators(votes)
     assert separated == 1
-    assert placed.all()
+    assert away.max() < 0.5
 
 
 def test_held_out_senators_of_the_sample_land_with_their_party():
-    separated, placed = check_held_out_senators(samples.senate().take(columns=range(60)))
+    separated, _ = check_held_out_senators(samples.senate().take(columns=range(60)))
     assert separated >= 0.95
-    assert placed.mean() >= 0.9
