@@ -55,6 +55,21 @@ def test_several_sheets_are_asked_about(workbook, cells):
         tables.read(path, sheet="Wave 2")
 
 
+def test_an_opendocument_sheet(tmp_path, cells):
+    def cell(value):
+        if isinstance(value, int | float):
+            return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
+        text = f"<text:p>{value or ''}</text:p>"
+        return f'<table:table-cell office:value-type="string">{text}</table:table-cell>'
+
+    rows = "".join(f"<table:table-row>{''.join(map(cell, r))}</table:table-row>" for r in ROWS)
+    with zipfile.ZipFile(tmp_path / "book.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="Data">{rows}</table:table>')
+    assert cells(tables.read(tmp_path / "book.ods")) == CELLS
+
+
 def test_a_damaged_workbook_is_refused(workbook, read):
     content = workbook(Data=ROWS).read_bytes()
     for damaged in (content[:-100], content[:500] + content[520:]):
