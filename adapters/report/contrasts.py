@@ -84,7 +84,7 @@ def measures(name: str, matrix: OrdinalMatrix, blocks: Blocks, flipped: bool) ->
     if len(matrix.levels) > 1:
         binary = len(matrix.levels) == 2
         scores = np.arange(2.0) if binary else matrix.level_values
-        moments = np.stack([blocks.counts @ scores**power for power in range(3)])
+        moments = np.stack([blocks.counts @ scores**power for power in range(3)]).astype(float)
         words = f"“{clip(matrix.levels[1], 22)}”" if binary else "mean"
         yield Measure(layer, words, moments.transpose(axes), binary)
     if matrix.n_missing:

@@ -60,10 +60,11 @@ def _divide(rows: SideView, columns: SideView) -> Iterator[Finding]:
         return
     merged = len(rows.sizes) > 3
     kind, (first, second) = ("group", rows.cuts[2]) if merged else ("cluster", rows.clusters[:2])
+    which = "broad " if merged else "largest " * (len(rows.sizes) == 3)
     for contrast in rows.contrasts.against(first.clusters, second.clusters, most=1):
         where = columns.clusters[contrast.where]
         yield Finding(
-            f"The two {'broad ' if merged else 'largest ' * bool(rows.cuts)}{kind}s of {rows.plural} differ most clearly on "
+            f"The two {which}{kind}s of {rows.plural} differ most clearly on "
             f"column cluster {where.number}.",
             f"It holds {columns.who(where)}. There, {kind} 0 has {contrast.ours}, against "
             f"{contrast.theirs} for {kind} 1.",

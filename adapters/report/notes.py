@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -35,9 +36,13 @@ class Category:
     values: list[str]
     has: Bools  # (item, value)
 
-    @property
+    @cached_property
     def tagged(self) -> bool:
         return bool(self.has.sum(1).max() > 1)
+
+    @cached_property
+    def overall(self) -> Floats:
+        return np.asarray(self.has.mean(0))
 
     def association(self, labels: Ints) -> float:
         """The adjusted mutual information with the clusters, as a share of the note's entropy."""
@@ -69,7 +74,7 @@ class Category:
         shares = self.has[members].mean(0)
         top = np.argsort(-shares, kind="stable")[:2]
         # "Mostly women" says nothing of a cluster if the whole sample is mostly women.
-        unusual = (shares[top] == 1) | (shares[top] >= self.has[:, top].mean(0) + 0.1)
+        unusual = (shares[top] == 1) | (shares[top] >= self.overall[top] + 0.1)
         typical = top[(shares[top] >= MOSTLY) & unusual]
         if len(typical):
             share = self.has[np.ix_(members, typical)].all(1).mean()
@@ -86,7 +91,7 @@ class Category:
         return ""
 
     def traits(self, members: Ints) -> list[str]:
-        shares, overall = self.has[members].mean(0), self.has.mean(0)
+        shares, overall = self.has[members].mean(0), self.overall
         return [
             f"{self.values[k]}: {percent(shares[k])}, against {percent(overall[k])} overall"
             for k in self._enriched(members, CHANCE)[:2]
@@ -94,7 +99,7 @@ class Category:
         ]
 
     def _enriched(self, members: Ints, chance: float) -> list[int]:
-        counts, overall = self.has[members].sum(0), self.has.mean(0)
+        counts, overall = self.has[members].sum(0), self.overall
         tail = bdtrc(counts - 1, len(members), overall)
         marked = (tail < chance) & (counts > 1) & (counts >= 1.3 * overall * len(members))
         return [int(k) for k in np.argsort(tail, kind="stable") if marked[k]]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
-from scipy.special import gammaincinv
+from scipy.special import gammaincinv, softmax
 
 from co3.arrays import Floats
 from co3.distributions import Gamma
@@ -17,7 +17,7 @@ from co3.plot.cells import pick_layer
 from co3.plot.ordering import Side, check_fit, noun, of_side
 from co3.plot.text import font, label_ticks, literal, shorten
 from co3.posterior.fit import Fit
-from co3.prior import cluster_count_pmf
+from co3.prior import cluster_count_log_pmf
 
 if TYPE_CHECKING:
     from co3.dimension import DimensionChoice
@@ -121,10 +121,15 @@ def _trace(ax: Axes, name: str, values: Floats) -> None:
 
 
 def _prior(fit: Fit, side: Side) -> Floats:
-    items, bound = len(of_side(fit, side, "labels")), fit.run.max_clusters[side == "columns"]
-    setting = of_side(fit.model, side, "concentration")
-    if not isinstance(setting, Gamma):
-        return cluster_count_pmf(items, setting, bound)
-    quantiles = gammaincinv(setting.shape, (np.arange(64) + 0.5) / 64) / setting.rate
-    pmfs = [cluster_count_pmf(items, max(value, 1e-12), bound) for value in quantiles]
-    return np.asarray(np.mean(pmfs, axis=0))
+    """Averaged over the concentration's quantiles, if that has a prior."""
+    items, setting = len(of_side(fit, side, "labels")), of_side(fit.model, side, "concentration")
+    if isinstance(setting, Gamma):
+        setting = gammaincinv(setting.shape, (np.arange(200) + 0.5) / 200) / setting.rate
+    values = np.atleast_1d(setting).clip(1e-12)
+    # The cost is items times counts, so stop ten standard deviations above the mean.
+    mean = values.max() * np.log1p(items / values.max())
+    most = min(fit.run.max_clusters[side == "columns"], int(mean + 10 * np.sqrt(mean) + 10))
+    # A concentration a only tilts the distribution, by a to the power of the count.
+    logs = cluster_count_log_pmf(items, 1.0, most)
+    tilted = logs + np.log(values)[:, None] * np.arange(len(logs))
+    return np.asarray(softmax(tilted, axis=1).mean(0))

@@ -9,8 +9,8 @@ from figure_cases import chamber, planted
 from matplotlib import pyplot
 from posterior_cases import fit_of, noisy_draws
 
-from co3 import DataError, Gamma, Model, OrdinalMatrix, plot
-from co3.plot import canvas, grids, raster
+from co3 import DataError, Gamma, Model, OrdinalMatrix, plot, prior
+from co3.plot import canvas, checks, grids, raster
 from co3.plot.ordering import Arrangement
 
 
@@ -150,6 +150,13 @@ def test_cluster_counts_draw_the_prior(concentration, together):
     ax = plot.cluster_counts(planted(None, [0, 1], [0, 0, 1], model=model))
     np.testing.assert_allclose(ax.lines[0].get_ydata(), [together, 1 - together], atol=0.002)
     assert [(bar.get_center()[0], bar.get_height()) for bar in ax.patches] == [(2, 1)]
+
+
+def test_the_prior_of_many_rows_is_cut_where_nothing_is_left():
+    fit = planted(None, [0] * 900, [0, 0, 1], model=Model(2, row_concentration=5.0))
+    drawn, whole = checks._prior(fit, "rows"), prior.cluster_count_pmf(900, 5.0)
+    assert len(drawn) < 100
+    np.testing.assert_allclose(drawn, whole[: len(drawn)], atol=1e-12)
 
 
 def test_traces_draw_each_chain_on_the_given_axes(fit):
