@@ -28,8 +28,7 @@ def births_and_deaths(
     own_counts, homes = counts.take(items), clusters.labels[items]
     proposal = view.laplace(own_counts, _NEWTON_STEPS)
     fresh = proposal.draw(rng)
-    table = view.probit.table(np.concatenate([fresh, clusters.factors]))
-    fresh_table, existing = table[: len(items)], own_counts.dot(table[len(items) :].T)
+    fresh_table, existing = view.probit.table(fresh), own_counts.dot(view.table(clusters).T)
 
     auxiliaries = np.array([fresh, clusters.factors[homes]])
     new, alone = np.log(view.concentration) + (
@@ -44,4 +43,5 @@ def births_and_deaths(
     labels = clusters.labels.copy()
     labels[items], parents = scan(rng, urn, homes, sizes, view.max_clusters, visit_rate)
     view.acceptance.add("birth", len(parents), len(items))
-    return Clusters(labels, np.concatenate([clusters.factors, fresh[parents]])).without_empty()
+    factors = np.concatenate([clusters.factors, fresh[parents]]) if parents else clusters.factors
+    return Clusters(labels, factors).without_empty()

@@ -20,7 +20,7 @@ from co3.samplers.state import Acceptance, Clusters, State
 from co3.samplers.view import View
 from co3.target import Target
 
-TUNE = dict(visits=24, split=0.5, pool=6, most=8, tries=4, scale=1, sym=1, extra=0, climb=30, relabels=1)
+TUNE = dict(visits=24, split=0.5, pool=6, most=8, tries=4, scale=1, sym=0.3, extra=0, births=0.5, climb=30, relabels=1)
 
 
 class Prepared(NamedTuple):
@@ -121,7 +121,8 @@ class BlockSampler:
             )
             clusters = split_and_merge(rng, view, counts, clusters, pairs, TUNE["most"])
         visit_rate = min(1.0, (TUNE["visits"] + 0.3 * np.sqrt(items)) / items)
-        clusters = births_and_deaths(rng, view, counts, clusters, visit_rate)
+        if settling or rng.random() < TUNE["births"]:
+            clusters = births_and_deaths(rng, view, counts, clusters, visit_rate)
         for _ in range(TUNE['relabels']):
             clusters = relabel(rng, view, counts, clusters)
         if settling:
@@ -139,8 +140,7 @@ class BlockSampler:
             current = scales.update_variances(rng, counts, current)
         if target.learns_cutoffs:
             for layer in range(len(target.layers)):
-              for side in (0,1):
-                current = scales.slide_cutoffs(rng, counts, current, layer, side)
+                current = scales.slide_cutoffs(rng, counts, current, layer, int(rng.integers(2)))
             for parity in (0, 1) if max(target.layout.level_counts) > 2 else ():
                 current = scales.update_cutoffs(rng, counts, current, parity)
         state = current.state

@@ -13,7 +13,7 @@ from co3.target import Target
 
 # A sparse product costs about this many times a dense one, for each entry.
 SPARSE_COST = 10
-_FEW_CELLS = 20_000
+_FEW_CELLS, _FEW_TALLIES = 20_000, 150_000
 
 
 class Cells(NamedTuple):
@@ -81,13 +81,13 @@ class Counter:
     def __call__(self, other: Clusters) -> Counts:
         clusters, stored = len(other.factors), len(self.cells.codes)
         entries = self.items * clusters * self.codes
-        if entries > max(CHUNK // 4, SPARSE_COST * stored):
+        if entries > max(_FEW_TALLIES, SPARSE_COST * stored):
             tallies = self._sparse(other.labels, clusters)
         else:
             tallies = self._dense(other.labels, clusters).reshape(self.items, -1)
         empty = (other.sizes()[:, None] * self.coding.missing).ravel()
         counts = StoredCounts(tallies, self.coding.effects, empty)
-        return PlainCounts(counts.expand(tallies)) if entries <= CHUNK // 4 else counts
+        return PlainCounts(counts.expand(tallies)) if entries <= _FEW_TALLIES else counts
 
     def _slots(self, first_slots: Ints, cells: slice) -> Ints:
         slots = first_slots.take(self.cells.others[cells])

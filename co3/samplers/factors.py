@@ -6,7 +6,7 @@ from co3.arrays import Floats
 from co3.samplers.state import Clusters
 from co3.samplers.view import View
 
-NEWTON_STEPS, TOLERANCE = 12, 0.3
+NEWTON_STEPS, TOLERANCE = 12, 1.0
 
 
 def update_factors(
@@ -18,8 +18,10 @@ def update_factors(
     of the tries' total weight to that total with the current value in the pick's place.
     """
     proposal = view.laplace(blocks, NEWTON_STEPS, TOLERANCE)
-    factors = np.concatenate([clusters.factors[None], proposal.draw(rng, tries)])
-    log_weights = view.log_weights(proposal, blocks, factors)
+    drawn = proposal.draw(rng, tries)
+    factors = np.concatenate([clusters.factors[None], drawn])
+    table = np.concatenate([view.table(clusters), view.probit.table(np.concatenate(drawn))])
+    log_weights = view.log_weights(proposal, blocks, factors, table)
     picks = 1 + (log_weights[1:] + rng.gumbel(size=log_weights[1:].shape)).argmax(axis=0)
     weights = np.exp(log_weights - log_weights.max(axis=0))
     cluster, group = np.arange(len(blocks))[:, None], np.arange(view.prior.groups)

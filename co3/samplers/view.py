@@ -7,11 +7,11 @@ import numpy as np
 from co3.arrays import Floats
 from co3.probit import Probit
 from co3.samplers.laplace import Laplace, Proposal
-from co3.samplers.state import Acceptance
+from co3.samplers.state import Acceptance, Clusters
 from co3.target import BaseMeasure
 
 
-@dataclass(frozen=True)
+@dataclass
 class View:
     probit: Probit
     prior: BaseMeasure
@@ -20,10 +20,20 @@ class View:
     concentration: float
     max_clusters: int
     acceptance: Acceptance
+    _last: tuple[Floats, Floats] | None = None
 
-    def log_weights(self, proposal: Proposal, counts: Floats, factors: Floats) -> Floats:
+    def table(self, clusters: Clusters) -> Floats:
+        """The clusters' log probabilities, kept for as long as moves leave their factors alone."""
+        if self._last is None or self._last[0] is not clusters.factors:
+            self._last = clusters.factors, self.probit.table(clusters.factors)
+        return self._last[1]
+
+    def log_weights(
+        self, proposal: Proposal, counts: Floats, factors: Floats, table: Floats | None = None
+    ) -> Floats:
         """log(prior * likelihood / q) by group, for factors of shape (..., clusters, width)."""
-        table = self.probit.table(factors.reshape(-1, factors.shape[-1]))
+        if table is None:
+            table = self.probit.table(factors.reshape(-1, factors.shape[-1]))
         likelihood = (table.reshape(*factors.shape[:-1], -1) * counts) @ self.slot_groups
         return np.asarray(
             likelihood + self.prior.log_density(factors) - proposal.log_density(factors)
