@@ -26,7 +26,7 @@ MAINLY = 2 / 3
 class Measure:
     """The count, sum and sum of squares of a score, by (own cluster, other side's cluster)."""
 
-    layer: str  # as a prefix; empty for the only one
+    layer: str  # such as " for food"; empty for the only one
     name: str
     moments: Floats  # (3, own, other)
     is_share: bool  # the score is 0 or 1
@@ -39,9 +39,9 @@ class Measure:
 
     def phrase(self, value: float) -> str:
         if np.isnan(value):
-            return "no answers"
+            return "no answers" + self.layer
         words = self.write(value), self.name
-        return self.layer + " ".join(words if self.is_share else words[::-1])
+        return " ".join(words if self.is_share else words[::-1]) + self.layer
 
     def z(self, ours: Floats, theirs: Floats) -> Floats:
         """From two sets of moments; NaN where either has no cells or nothing varies."""
@@ -80,7 +80,7 @@ def is_sparse(matrix: OrdinalMatrix) -> bool:
 
 def measures(name: str, matrix: OrdinalMatrix, blocks: Blocks, flipped: bool) -> Iterator[Measure]:
     """A layer's answers and, if it has gaps, its absence. ``name`` is empty for the only layer."""
-    axes, layer = (0, 2, 1) if flipped else (0, 1, 2), f"{clip(name, 30)}: " * bool(name)
+    axes, layer = (0, 2, 1) if flipped else (0, 1, 2), f" for {clip(name, 30)}" * bool(name)
     if len(matrix.levels) > 1:
         binary = len(matrix.levels) == 2
         scores = np.arange(2.0) if binary else matrix.level_values

@@ -143,7 +143,12 @@ def _certainty(rows: SideView, columns: SideView) -> Finding:
 
 def _adequacy(checks: list[PredictiveCheck]) -> Finding:
     lines = [line for check in checks for line in check.lines]
-    missed = [line.statistic for line in lines if line.far_off]
+    missed = [
+        line.statistic + f" for {check.layer}" * bool(check.layer)
+        for check in checks
+        for line in check.lines
+        if line.far_off
+    ]
     if missed:
         return Finding(
             f"The model misses {len(missed)} of {len(lines)} checked features of the data.",

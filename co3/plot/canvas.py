@@ -68,6 +68,11 @@ def level_hexes(count: int) -> list[str]:
     return [to_hex(color) for color in level_colors(count)]
 
 
+def keyed_levels(count: int) -> list[int]:
+    """The levels that a key names: all, or eleven from end to end."""
+    return [round(level) for level in np.linspace(0, count - 1, min(count, 11))]
+
+
 def legend_below(
     ax: Axes, handles: Sequence[Artist], labels: Sequence[str], *, points: float, **options: Any
 ) -> None:

@@ -171,9 +171,8 @@ def _title_axis(axis: Any, order: Arrangement, side: Side) -> None:
 
 def _key(ax: Axes, matrix: OrdinalMatrix, note: str) -> None:
     count = len(matrix.levels)
-    shown = np.unique(np.linspace(0, count - 1, min(count, 11)).round().astype(int))
     handles = [Patch(facecolor=color) for color in canvas.level_hexes(count)]
-    key = [(handles[i], shorten(matrix.levels[i], 22)) for i in shown]
+    key = [(handles[i], shorten(matrix.levels[i], 28)) for i in canvas.keyed_levels(count)]
     if matrix.n_missing:
         key.append((Patch(fc=canvas.MISSING, ec=canvas.MUTED, lw=0.6), "missing"))
     if matrix.n_excluded:

@@ -113,7 +113,9 @@ def _mean_levels(ax: Axes, values: Floats, matrix: OrdinalMatrix) -> None:
     low, high = sorted((low, high))
     image = ax.imshow(values, cmap=colors, vmin=low, vmax=high, **_CRISP)
     bar = _colorbar(ax, image, "Mean level")
-    label_ticks(bar.ax.yaxis, scale, [shorten(v, 18) for v in matrix.levels], size=canvas.SMALL)
+    keyed = canvas.keyed_levels(len(scale))
+    words = [shorten(matrix.levels[i], 24) for i in keyed]
+    label_ticks(bar.ax.yaxis, scale[keyed], words, size=canvas.SMALL)
     _annotate(ax, image, "{:z.1f}" if high - low < 50 else "{:z.0f}")
 
 

@@ -70,6 +70,13 @@ def test_rows_and_columns_without_any_answer(read, no_figures):
     assert "no answers" in read(planted(data, [0, 1, 2], [0, 1, 2]))
 
 
+def test_means_of_words_are_explained(read, no_figures):
+    data = co3.OrdinalMatrix([["low"], ["high"]], levels=["low", "middle", "high"])
+    text = read(planted(data, [0, 1], [0]))
+    assert "(mean 2.00)" in text
+    assert "means count “low” as 0, up to “high” as 2" in text
+
+
 def test_a_cut_list_says_so(read, no_figures, monkeypatch):
     monkeypatch.setattr(sides, "MOST_LISTED", 24)
     assert "Only the 10 most certain of 20 members are listed" in read(chamber())
