@@ -58,7 +58,7 @@ def advance(
         for sweep in range(chain.sweeps + 1, until + 1):
             if sweep == schedule.burn_in + 1:
                 sampler.acceptance.clear()
-            state = sampler.sweep(rng, state, settling=sweep <= schedule.settling)
+            state = sampler.sweep(rng, state, settling=sweep if sweep <= schedule.settling else 0)
             if schedule.keeps(sweep):
                 draws.append(Draw(_compact(state), sampler.log_likelihood(state)))
         log_likelihood = sampler.log_likelihood(state)

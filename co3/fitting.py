@@ -54,7 +54,7 @@ def fit(
     chains : int
         Each starts from a different guess.
     seed : int, optional
-        Fixes the result, whatever ``jobs`` is. If none is given, ``Fit.run.seed`` has the one drawn.
+        Fixes the result, whatever ``jobs`` is. Without one, ``Fit.run.seed`` has the one drawn.
     jobs : int, optional
         Chains run at once. By default all cores where that pays, or joblib's configured backend.
     progress : bool, optional

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, asdict, dataclass, fields, is_dataclass
+from dataclasses import KW_ONLY, asdict, dataclass, fields, is_dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -81,8 +81,8 @@ class Model:
     @classmethod
     def paper(cls, dim: int = 3, **changes: Any) -> Model:
         """The settings of the paper's simulations, with any changes given by keyword."""
-        settings = {"cutoffs": "even", "response_variance": 0.1, "missingness_variance": 1.5}
-        return cls(dim, **(settings | changes))
+        paper = cls(dim, cutoffs="even", response_variance=0.1, missingness_variance=1.5)
+        return replace(paper, **changes)
 
 
 def model_to_dict(model: Model) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from co3.target import Target
 
 _MOST_DRAWS = 500
 _MOST_KEPT_LABELS = 25_000_000  # in one chain
-_SETTLING = 20
+_SETTLING = 25
 _PAPER_SWEEPS = 5000
 
 
@@ -54,9 +54,12 @@ def _default_sweeps(target: Target) -> tuple[int, int]:
     cells = sum(layer.codes.nnz for layer in target.layers)
     if cells > 5_000_000:
         return 60, 120
-    if cells > 500_000 or sum(target.shape) > 5000:
+    if sum(target.shape) > 5000:
+        return 200, 400
+    if cells > 500_000:
         return 200, 800
-    return 400, 1600
+    # Up to here a sweep is cheap, and more data means more clusters and slower mixing.
+    return 200, 3200 if cells > 20_000 else 1600
 
 
 def _fixed(target: Target, sweeps: int, burn_in: int | None, thin: int | None) -> Schedule:

@@ -83,7 +83,9 @@ class Target:
 
     def log_variance_prior(self, variances: Floats) -> Floats:
         """Density of each part's *log* variance, up to a constant."""
-        return -self.variance_shapes * np.log(variances) - self.variance_scales / variances
+        return np.asarray(
+            -self.variance_shapes * np.log(variances) - self.variance_scales / variances
+        )
 
 
 _PRIOR_NAMES = ("row_prior", "column_prior")

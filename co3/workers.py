@@ -1,7 +1,9 @@
 """Who runs the work: this process, threads, processes, or whatever joblib is configured to use."""
 
+import os
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -61,11 +63,17 @@ def pool(workers: int, *, share_memory: bool = False, **options: Any) -> Any:
 
     prefer = "threads" if share_memory else None
     return joblib.Parallel(
-        workers, prefer=prefer, batch_size=1, initializer=_ignore_interrupts, **options
+        workers, prefer=prefer, batch_size=1, initializer=_prepare_worker, **options
     )
 
 
-def _ignore_interrupts() -> None:
-    """Ctrl-C reaches every process of a terminal; only the parent should act on it."""
-    if threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _prepare_worker() -> None:
+    """Leave Ctrl-C, which reaches every process of a terminal, to the parent; and end with it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_exit_when_orphaned, args=(os.getppid(),), daemon=True).start()
+
+
+def _exit_when_orphaned(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)

@@ -7,8 +7,6 @@ from co3.samplers.state import Clusters
 from co3.samplers.urn import Urn, scan
 from co3.samplers.view import View
 
-_NEWTON_STEPS = 2
-
 
 def births_and_deaths(
     rng: np.random.Generator, view: View, counts: Counts, clusters: Clusters, visit_rate: float
@@ -26,7 +24,7 @@ def births_and_deaths(
     if not len(items):
         return clusters
     own_counts, homes = counts.take(items), clusters.labels[items]
-    proposal = view.laplace(own_counts, _NEWTON_STEPS)
+    proposal = view.laplace(own_counts)
     fresh = proposal.draw(rng)
     fresh_table, existing = view.probit.table(fresh), own_counts.dot(view.table(clusters).T)
 

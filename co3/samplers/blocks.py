@@ -1,5 +1,6 @@
 """The block sampler: the latent z and w are integrated out, and every move works on counts."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from co3.samplers.births import births_and_deaths
 from co3.samplers.climb import climb
 from co3.samplers.concentration import update_concentrations
 from co3.samplers.counting import Coding, Counter
-from co3.samplers.factors import NEWTON_STEPS, TOLERANCE, update_factors
+from co3.samplers.factors import update_factors
 from co3.samplers.laplace import Laplace, Parabolas
 from co3.samplers.relabel import relabel
 from co3.samplers.settle import merge_spare
@@ -20,7 +21,12 @@ from co3.samplers.state import Acceptance, Clusters, State
 from co3.samplers.view import View
 from co3.target import Target
 
-TUNE = dict(visits=24, split=0.5, pool=6, most=8, tries=4, scale=1, sym=0.3, extra=0, births=0.5, climb=30, relabels=1)
+# Relabelling and new factors do most of the mixing and run in every sweep. The other moves run
+# at random, this often.
+_SPLIT_CHANCE, _BIRTH_CHANCE, _SYMMETRY_CHANCE = 0.3, 0.75, 0.3
+_PAIRS_PICKED, _PAIRS_TRIED = 40, 12
+# Spare clusters need a few sweeps to pick up structure that was too faint for the first guess.
+_UNMERGED_SWEEPS = 5
 
 
 class Prepared(NamedTuple):
@@ -36,18 +42,48 @@ class Prepared(NamedTuple):
 
 
 class BlockSampler:
-    """How often a move runs depends on the data's size alone, never on the state that it moves."""
+    """Whether and how a move runs never depends on the part of the state that it changes."""
 
     def __init__(self, target: Target, prepared: Prepared) -> None:
         self.target, self.positions, self.acceptance = target, prepared.positions, Acceptance()
         self.counters = Counter(prepared.coding, 0), Counter(prepared.coding, 1)
         self._stored = len(prepared.coding.cells[0].codes)
         # Narrow posteriors need the derivatives on a finer grid.
-        self._spacing = float(
-            np.clip(2.0 * (np.prod(target.shape, dtype=float)) ** -0.25, 0.01, 0.25)
-        )
+        self._spacing = min(max(2.0 * math.prod(target.shape) ** -0.25, 0.01), 0.25)
         self._parabolas: tuple[bytes, Parabolas] | None = None
         self._scored: tuple[State, float] | None = None
+
+    def start(self, rng: np.random.Generator) -> State:
+        target = self.target
+        rows, columns = (
+            start.first_clusters(rng, positions, bound)
+            for positions, bound in zip(self.positions, target.max_clusters, strict=True)
+        )
+        blocks = self._blocks(rows, columns)
+        row_factors, column_factors = start.first_factors(rng, target, blocks)
+        sides = Clusters(rows.labels, row_factors), Clusters(columns.labels, column_factors)
+        return self._climb(State.initial(target, *sides), blocks)
+
+    def sweep(self, rng: np.random.Generator, state: State, settling: int = 0) -> State:
+        """One pass over both sides: exact, unless ``settling`` numbers it as one of the first."""
+        for side in (0, 1):
+            state, blocks = self._update_side(rng, state, side, settling)
+        blocks = self._flip(blocks)
+        if settling and blocks.sum() > 300 * blocks.size:
+            state = self._climb(state, blocks)
+        # With thousands of cells to a block, further moves on block counts are nearly free.
+        for _ in range(min(10, self._stored // (500 * (blocks.size + 5000)))):
+            state = self._update_globals(rng, state, blocks)
+            for side in (0, 1):
+                clusters = update_factors(rng, self.view(state, side), blocks, state.side(side))
+                state, blocks = state.with_side(side, clusters), self._flip(blocks)
+        return self._update_globals(rng, state, blocks)
+
+    def log_likelihood(self, state: State) -> float:
+        if self._scored is not None and self._scored[0] is state:
+            return self._scored[1]
+        blocks = self._blocks(state.rows, state.columns)
+        return float(np.vdot(blocks, self.view(state, 0).table(state.rows)))
 
     def view(self, state: State, side: int) -> View:
         target, prior = self.target, self.target.priors[side]
@@ -65,99 +101,53 @@ class BlockSampler:
             self.acceptance,
         )
 
-    def blocks(self, state: State) -> Floats:
-        """Block counts, (row clusters, slots)."""
-        return self.counters[0](state.columns).totals(state.rows.labels, len(state.rows.factors))
-
-    def flip(self, blocks: Floats) -> Floats:
-        """Block counts as the other side sees them."""
-        cube = blocks.reshape(len(blocks), -1, self.target.layout.channels)
-        return cube.swapaxes(0, 1).reshape(cube.shape[1], -1)
-
-    def start(self, rng: np.random.Generator) -> State:
-        target = self.target
-        rows, columns = (
-            start.first_labels(rng, positions, bound)
-            for positions, bound in zip(self.positions, target.max_clusters, strict=True)
-        )
-        counts = self.counters[0](Clusters(columns, np.empty((columns.max() + 1, 0))))
-        blocks = counts.totals(rows, rows.max() + 1)
-        row_factors, column_factors = start.first_factors(rng, target, blocks)
-        state = State.initial(target, Clusters(rows, row_factors), Clusters(columns, column_factors))
-        return self._climb(state, blocks)
-
-    def _climb(self, state: State, blocks: Floats) -> State:
-        rows, columns = (
-            self.view(state, side).laplace(counts, 3).inverse_root
-            for side, counts in enumerate((blocks, self.flip(blocks)))
-        )
-        counts = scales.Blocks(self.target, blocks, self.acceptance)
-        return climb(counts, state, (rows, columns), TUNE["climb"])
-
-    def sweep(self, rng: np.random.Generator, state: State, settling: bool = False) -> State:
-        for side in (0, 1):
-            state, blocks = self._half_sweep(rng, state, side, settling)
-        blocks = self.flip(blocks)
-        if settling and blocks.sum() > 300 * blocks.size:
-            state = self._climb(state, blocks)
-        # With many cells to a block, moves on block counts are nearly free.
-        for _ in range(min(10, self._stored // (500 * (blocks.size + 5000))) + TUNE["extra"]):
-            state = self.update_globals(rng, state, blocks)
-            for side in (0, 1):
-                clusters = update_factors(
-                    rng, self.view(state, side), blocks, state.side(side), _tries(blocks)
-                )
-                state, blocks = state.with_side(side, clusters), self.flip(blocks)
-        return self.update_globals(rng, state, blocks)
-
-    def _half_sweep(
-        self, rng: np.random.Generator, state: State, side: int, settling: bool
+    def _update_side(
+        self, rng: np.random.Generator, state: State, side: int, settling: int
     ) -> tuple[State, Floats]:
         view, clusters = self.view(state, side), state.side(side)
         counts, items = self.counters[side](state.side(1 - side)), len(clusters.labels)
-        if items > 1 and rng.random() < TUNE["split"]:
-            pairs = pick_pairs(
-                rng, self.positions[side], 4 * TUNE["most"], 1 + int(TUNE["pool"] * rng.random())
-            )
-            clusters = split_and_merge(rng, view, counts, clusters, pairs, TUNE["most"])
-        visit_rate = min(1.0, (TUNE["visits"] + 0.3 * np.sqrt(items)) / items)
-        if settling or rng.random() < TUNE["births"]:
+        if items > 1 and rng.random() < _SPLIT_CHANCE:
+            pool = round(min(items**0.5, 100) ** rng.random())
+            pairs = pick_pairs(rng, self.positions[side], _PAIRS_PICKED, pool)
+            clusters = split_and_merge(rng, view, counts, clusters, pairs, _PAIRS_TRIED)
+        if settling or rng.random() < _BIRTH_CHANCE:
+            visit_rate = min(1.0, (20 + 0.3 * items**0.5) / items)
             clusters = births_and_deaths(rng, view, counts, clusters, visit_rate)
-        for _ in range(TUNE['relabels']):
-            clusters = relabel(rng, view, counts, clusters)
-        if settling:
+        clusters = relabel(rng, view, counts, clusters)
+        if settling > _UNMERGED_SWEEPS:
             clusters = merge_spare(view, counts, clusters)
         blocks = counts.totals(clusters.labels, len(clusters.factors))
-        return state.with_side(
-            side, update_factors(rng, view, blocks, clusters, _tries(blocks))
-        ), blocks
+        return state.with_side(side, update_factors(rng, view, blocks, clusters)), blocks
 
-    def update_globals(self, rng: np.random.Generator, state: State, blocks: Floats) -> State:
-        target = self.target
-        counts = scales.Blocks(target, blocks, self.acceptance)
+    def _update_globals(self, rng: np.random.Generator, state: State, blocks: Floats) -> State:
+        target, counts = self.target, scales.Blocks(self.target, blocks, self.acceptance)
         current = counts.score(state)
         if target.learns_variance.any():
             current = scales.update_variances(rng, counts, current)
         if target.learns_cutoffs:
             for layer in range(len(target.layers)):
-                current = scales.slide_cutoffs(rng, counts, current, layer, int(rng.integers(2)))
+                current = scales.slide_cutoffs(rng, counts, current, layer, int(rng.random() < 0.5))
             for parity in (0, 1) if max(target.layout.level_counts) > 2 else ():
                 current = scales.update_cutoffs(rng, counts, current, parity)
         state = current.state
-        if rng.random() < TUNE["sym"]:
+        if rng.random() < _SYMMETRY_CHANCE:
             state = symmetries.rescale(rng, target, symmetries.change_basis(rng, target, state))
         state = update_concentrations(rng, target, state)
         self._scored = state, float(current.likelihood.sum())
         return state
 
-    def log_likelihood(self, state: State) -> float:
-        if self._scored is not None and self._scored[0] is state:
-            return self._scored[1]
-        return float(
-            np.vdot(self.blocks(state), self.view(state, 0).probit.table(state.rows.factors))
+    def _climb(self, state: State, blocks: Floats) -> State:
+        rows, columns = (
+            self.view(state, side).laplace(counts).inverse_root
+            for side, counts in enumerate((blocks, self._flip(blocks)))
         )
+        return climb(scales.Blocks(self.target, blocks, self.acceptance), state, (rows, columns))
 
+    def _blocks(self, rows: Clusters, columns: Clusters) -> Floats:
+        """Block counts, (row clusters, slots)."""
+        return self.counters[0](columns).totals(rows.labels, len(rows.factors))
 
-def _tries(blocks: Floats) -> int:
-    """Further tries cost little while NumPy's overhead outweighs the table."""
-    return max(1, min(TUNE["tries"], 6000 // blocks.size))
+    def _flip(self, blocks: Floats) -> Floats:
+        """Block counts as the other side sees them."""
+        cube = blocks.reshape(len(blocks), -1, self.target.layout.channels)
+        return cube.swapaxes(0, 1).reshape(cube.shape[1], -1)

@@ -13,11 +13,13 @@ from co3.samplers.scales import Blocks
 from co3.samplers.state import Clusters, State
 from co3.samplers.symmetries import rescalable
 
+_STEPS = 30
 
-def climb(blocks: Blocks, state: State, roots: tuple[Floats, Floats], steps: int) -> State:
+
+def climb(blocks: Blocks, state: State, roots: tuple[Floats, Floats]) -> State:
     """L-BFGS. ``roots`` are each side's `Proposal.inverse_root`, which put factors on one scale."""
     ridge = _Ridge(blocks, state, roots)
-    options = {"maxiter": steps, "maxfun": 2 * steps, "ftol": 1e-4 / blocks.totals.sum()}
+    options = {"maxiter": _STEPS, "maxfun": 2 * _STEPS, "ftol": 1e-4 / blocks.totals.sum()}
     start = np.zeros(ridge.ends[-1])
     return ridge.state(minimize(ridge.loss, start, jac=True, method="L-BFGS-B", options=options).x)
 
@@ -37,7 +39,9 @@ class _Ridge:
         self.gaps = np.linalg.solve(self.sums, origin.cutoffs)
         part_totals = np.bincount(layout.channel_part, blocks.totals)
         level_totals = blocks.totals[layout.below[layout.response_cuts]]
-        cutoff_totals = np.where(self.is_gap, level_totals, part_totals[part] / origin.variances[part])
+        cutoff_totals = np.where(
+            self.is_gap, level_totals, part_totals[part] / origin.variances[part]
+        )
         self.cutoff_units = target.learns_cutoffs / np.sqrt(cutoff_totals)
         # A variance that only sets the scale of the rest has no mode worth finding.
         free = target.learns_variance & ~rescalable(target, origin)
@@ -54,7 +58,9 @@ class _Ridge:
             state = state.with_side(side, Clusters(labels, factors + change.reshape(factors.shape)))
         if self.blocks.target.learns_cutoffs:
             state = state._replace(cutoffs=self.sums.dot(self._gaps(cutoff_steps)))
-        return state._replace(variances=state.variances * _exp(variance_steps * self.variance_units))
+        return state._replace(
+            variances=state.variances * _exp(variance_steps * self.variance_units)
+        )
 
     def _gaps(self, steps: Floats) -> Floats:
         change = steps * self.cutoff_units
@@ -82,7 +88,7 @@ class _Ridge:
 
 def _exp(logs: Floats) -> Floats:
     """A line search may try any step."""
-    return np.exp(logs.clip(-8.0, 8.0))
+    return np.asarray(np.exp(logs.clip(-8.0, 8.0)))
 
 
 def _likelihood(blocks: Blocks, state: State) -> tuple[float, list[Floats], Floats, Floats]:
@@ -102,7 +108,7 @@ def _likelihood(blocks: Blocks, state: State) -> tuple[float, list[Floats], Floa
         np.einsum("klf,lf->kf", by_factor, state.columns.factors),
         np.einsum("klf,kf->lf", by_factor, state.rows.factors),
     ]
-    by_cut = np.vecdot(over - under, excess, axis=0)
+    by_cut = np.vecdot((over - under).T, excess.T)
     variance_slopes = -0.5 * np.bincount(layout.cut_part, by_cut, layout.parts)
     cutoff_slopes = -slopes.sum(axis=0)[layout.response_cuts]
     return float(np.vdot(counts, table)), factor_slopes, cutoff_slopes, variance_slopes

@@ -6,18 +6,22 @@ from co3.arrays import Floats
 from co3.samplers.state import Clusters
 from co3.samplers.view import View
 
-NEWTON_STEPS, TOLERANCE = 12, 1.0
-
 
 def update_factors(
-    rng: np.random.Generator, view: View, blocks: Floats, clusters: Clusters, tries: int
+    rng: np.random.Generator,
+    view: View,
+    blocks: Floats,
+    clusters: Clusters,
+    tries: int | None = None,
 ) -> Clusters:
     """Multiple-try independence Metropolis, for each cluster and group on its own.
 
     One of the tries is picked in proportion to its importance weight, and accepted with the ratio
     of the tries' total weight to that total with the current value in the pick's place.
     """
-    proposal = view.laplace(blocks, NEWTON_STEPS, TOLERANCE)
+    # Further tries cost little while NumPy's overhead outweighs the table.
+    tries = tries or max(1, min(4, 6000 // blocks.size))
+    proposal = view.laplace(blocks)
     drawn = proposal.draw(rng, tries)
     factors = np.concatenate([clusters.factors[None], drawn])
     table = np.concatenate([view.table(clusters), view.probit.table(np.concatenate(drawn))])

@@ -93,7 +93,7 @@ class GibbsSampler:
         )
         return State.initial(target, rows, columns)
 
-    def sweep(self, rng: np.random.Generator, state: State, settling: bool = False) -> State:
+    def sweep(self, rng: np.random.Generator, state: State, settling: int = 0) -> State:
         target = self.target
         latent = self.draw_latent(rng, state)
         state = self.update_variances(rng, state, latent)
@@ -152,7 +152,7 @@ def _cell_blocks(state: State) -> Ints:
 
 def _cell_channels(target: Target) -> Ints:
     """The channel that bounds each latent variable, (parts, rows, columns)."""
-    layout, parts = target.layout, []
+    layout, parts = target.layout, list[Ints]()
     for position, layer in enumerate(target.layers):
         codes, levels = layer.codes.toarray(), layout.response_channels(position)
         free = layout.channels + len(parts)

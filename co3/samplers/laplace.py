@@ -18,6 +18,9 @@ from co3.target import BaseMeasure
 # Beyond this many noise deviations from every cut, a log probability is flat or a parabola.
 _REACH = 7.0
 _MOST_POINTS = 2000
+# Unanimous blocks draw Newton's method on slowly, and stopping early costs more in rejections than
+# it saves. The tolerance is in log density.
+_LEAST_STEPS, _MOST_STEPS, _TOLERANCE = 3, 12, 1.0
 
 
 class Parabolas:
@@ -77,16 +80,15 @@ class Laplace:
         self._outer = (grouped[..., None] * grouped[..., None, :]).reshape(len(grouped), -1)
         self._grid_starts = np.arange(len(grouped)) % layout.channels * parabolas.points
 
-    def __call__(self, counts: Floats, steps: int, tolerance: float = 0.0) -> Proposal:
-        """Stops early once a step gains less log density than ``tolerance`` in every group."""
+    def __call__(self, counts: Floats) -> Proposal:
+        """A proposal for each row of counts."""
         guess = empirical_means(self.probit.layout, self.probit.scaled_cuts, counts)
         precision, shift = self._expand(counts, guess / self.parabolas.spacing)
-        for _ in range(steps - 1):
+        for step in range(1, _MOST_STEPS):
             mode = np.linalg.solve(precision, shift)
-            precision, shift = self._expand(
-                counts, mode.reshape(len(counts), -1).dot(self._grid_design)
-            )
-            if tolerance and _gain(precision, shift, mode) < tolerance:
+            positions = mode.reshape(len(counts), -1).dot(self._grid_design)
+            precision, shift = self._expand(counts, positions)
+            if step >= _LEAST_STEPS and _gain(precision, shift, mode) < _TOLERANCE:
                 break
         root = np.linalg.cholesky(precision)
         inverse_root = np.linalg.inv(root)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from co3.arrays import Floats, Ints
+from co3.arrays import Bools, Floats, Ints
 from co3.samplers.counts import Counts
 from co3.samplers.state import Clusters
 from co3.samplers.view import View
@@ -33,7 +33,7 @@ def _log_weights(rng: np.random.Generator, sizes: Ints) -> Floats:
     return np.log(rng.standard_gamma(sizes))
 
 
-def _closed(order: Floats, first: Floats) -> np.ndarray:
+def _closed(order: Floats, first: Floats) -> Bools:
     return order[:, None] < first
 
 

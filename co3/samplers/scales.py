@@ -31,7 +31,7 @@ class Blocks:
         layout = self.target.layout
         probit = Probit(layout, state.columns.factors, state.cutoffs, state.variances)
         table = probit.table(state.rows.factors).reshape(-1, layout.channels)
-        return Scored(state, np.vecdot(self.counts.reshape(table.shape), table, axis=0))
+        return Scored(state, np.vecdot(self.counts.reshape(table.shape).T, table.T))
 
     def cutoff_prior_change(self, before: Floats, after: Floats) -> Floats:
         return 0.5 * (before * before - after * after) / self.target.model.cutoff_scale**2
@@ -89,7 +89,10 @@ def update_cutoffs(
     accepted = ordered & (log_ratio > -rng.standard_exponential(len(free)))
     blocks.acceptance.add("cutoffs", np.count_nonzero(accepted), len(free))
     cutoffs[free] = np.where(accepted, after, before)
-    changed, likelihood = np.concatenate([below[accepted], above[accepted]]), current.likelihood.copy()
+    changed, likelihood = (
+        np.concatenate([below[accepted], above[accepted]]),
+        current.likelihood.copy(),
+    )
     likelihood[changed] = proposed.likelihood[changed]
     return Scored(state._replace(cutoffs=cutoffs), likelihood)
 

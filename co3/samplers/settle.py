@@ -7,12 +7,12 @@ from scipy.special import betaln, log_expit, xlogy
 
 from co3.arrays import Floats
 from co3.samplers.counts import Counts
-from co3.samplers.factors import NEWTON_STEPS, TOLERANCE
 from co3.samplers.state import Clusters
 from co3.samplers.view import View
 
-# The log-likelihood, for each member, that two clusters may gain on one by fitting noise.
-_NOISE_GAIN = 0.3
+# The log-likelihood, for each member, that two clusters may gain on one by fitting noise. They
+# gain it where clusters are few, so that the other side's factors have dimensions to spare.
+_NOISE_GAIN, _FEW_PER_DIMENSION = 0.3, 3
 
 
 class _Modes(NamedTuple):
@@ -43,7 +43,8 @@ def merge_spare(view: View, counts: Counts, clusters: Clusters) -> Clusters:
     both = sizes + sizes[nearest]
     prior = np.log(view.concentration) + betaln(sizes, sizes[nearest])
     division = xlogy(sizes, sizes / both) + xlogy(sizes[nearest], sizes[nearest] / both)
-    noise = 0.5 * clusters.factors.shape[1] + _NOISE_GAIN * both
+    spare = min(1.0, _FEW_PER_DIMENSION * view.probit.layout.dim / count)
+    noise = 0.5 * clusters.factors.shape[1] + _NOISE_GAIN * spare * both
     slack = np.minimum(
         merged.evidence - (apart.evidence + apart.evidence[nearest] + prior),
         merged.likelihood + noise - (apart.likelihood + apart.likelihood[nearest] + division),
@@ -57,7 +58,7 @@ def merge_spare(view: View, counts: Counts, clusters: Clusters) -> Clusters:
 
 
 def _fit(view: View, blocks: Floats) -> _Modes:
-    proposal = view.laplace(blocks, NEWTON_STEPS, TOLERANCE)
+    proposal = view.laplace(blocks)
     factors = proposal.mode.reshape(len(blocks), -1)
     table = view.probit.table(factors)
     evidence = view.log_weights(proposal, blocks, factors, table).sum(axis=1)

@@ -7,7 +7,6 @@ from scipy.special import betaln, expit, log_expit
 
 from co3.arrays import Bools, Floats, Ints
 from co3.samplers.counts import Counts
-from co3.samplers.factors import NEWTON_STEPS, TOLERANCE
 from co3.samplers.state import Clusters
 from co3.samplers.view import View
 
@@ -61,7 +60,7 @@ def split_and_merge(
 
     # The first halves, the second halves, then the unions.
     blocks = np.concatenate([halves, halves[:count] + halves[count:]])
-    proposal = view.laplace(blocks, NEWTON_STEPS, TOLERANCE)
+    proposal = view.laplace(blocks)
     factors = proposal.draw(rng).reshape(3, count, -1)
     present = np.array([~splitting, ~splitting, splitting])
     factors[present] = clusters.factors[batch.homes[[0, 1, 0]][present]]
@@ -136,7 +135,7 @@ def _allocate(rng: np.random.Generator, batch: Batch, log_odds: Floats, labels: 
     drawn = rng.random(len(pair)) < chances
     drawn[:count], drawn[count : 2 * count] = False, True
     first_home, second_home = batch.homes[:, pair]
-    return np.where(first_home == second_home, drawn, labels == second_home)
+    return np.asarray(np.where(first_home == second_home, drawn, labels == second_home))
 
 
 def _log_allocation(batch: Batch, log_odds: Floats, second: Bools, log_prior: Floats) -> Floats:
@@ -144,7 +143,8 @@ def _log_allocation(batch: Batch, log_odds: Floats, second: Bools, log_prior: Fl
     count = len(log_prior)
     terms = log_expit(np.where(second, log_odds, -log_odds))
     guided = np.bincount(batch.pair[2 * count :], terms[2 * count :], minlength=count)
-    return np.logaddexp(np.log1p(-_BLIND_SHARE) + guided, np.log(_BLIND_SHARE) + log_prior)
+    blind = np.log(_BLIND_SHARE) + log_prior
+    return np.asarray(np.logaddexp(np.log1p(-_BLIND_SHARE) + guided, blind))
 
 
 def _apply(

@@ -4,9 +4,10 @@ import numpy as np
 from scipy import sparse
 from scipy.cluster.vq import vq
 
-from co3.arrays import CHUNK, Floats, Ints, row_chunks
+from co3.arrays import CHUNK, Floats, row_chunks
 from co3.samplers.counting import Cells, Coding
 from co3.samplers.laplace import empirical_means
+from co3.samplers.state import Clusters
 from co3.target import Target
 
 _POWER_STEPS = 2
@@ -61,8 +62,11 @@ def _product(cells: Cells, values: Floats, background: float, basis: Floats) -> 
     return np.asarray(result + background * basis.sum(axis=0))
 
 
-def first_labels(rng: np.random.Generator, positions: Floats, max_clusters: int) -> Ints:
-    """k-means with a random, generous k: merging is easier for the sampler than splitting."""
+def first_clusters(rng: np.random.Generator, positions: Floats, max_clusters: int) -> Clusters:
+    """k-means with a random, generous k: merging is easier for the sampler than splitting.
+
+    The centres stand in for factors.
+    """
     items = len(positions)
     wanted = min(4.0 * np.sqrt(items), _MOST_FIRST_CLUSTERS) * rng.uniform(0.8, 1.25)
     sample = positions[rng.permutation(items)[:_KMEANS_ITEMS]]
@@ -72,7 +76,8 @@ def first_labels(rng: np.random.Generator, positions: Floats, max_clusters: int)
         sizes, sums = np.bincount(labels, minlength=len(centres)), np.zeros_like(centres)
         np.add.at(sums, labels, sample)
         centres = sums[sizes > 0] / sizes[sizes > 0, None]
-    return np.unique(vq(positions, centres, check_finite=False)[0], return_inverse=True)[1]
+    labels = vq(positions, centres, check_finite=False)[0].astype(np.intp)
+    return Clusters(labels, centres).without_empty()
 
 
 def first_factors(

@@ -33,7 +33,13 @@ class State(NamedTuple):
 
     @classmethod
     def initial(cls, target: Target, rows: Clusters, columns: Clusters) -> "State":
-        return cls(rows, columns, target.initial_cutoffs, target.initial_variances, target.initial_concentrations)
+        return cls(
+            rows,
+            columns,
+            target.initial_cutoffs,
+            target.initial_variances,
+            target.initial_concentrations,
+        )
 
     def side(self, side: int) -> Clusters:
         return self.columns if side else self.rows

@@ -1,8 +1,8 @@
 """Moves that leave the likelihood unchanged, along which the other moves barely travel.
 
-Each draws several exchangeable transformations g[0], g[1], ..., takes the state to be g[0] of a centre,
-and picks among the centre's images in proportion to prior density times Jacobian. That is a Gibbs
-step on the index, for any distribution of the transformations.
+Each draws several exchangeable transformations g[0], g[1], ..., takes the state to be g[0] of a
+centre, and picks among the centre's images in proportion to prior density times Jacobian. That is
+a Gibbs step on the index, whatever the distribution of the transformations.
 """
 
 import numpy as np

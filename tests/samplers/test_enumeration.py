@@ -16,10 +16,12 @@ FIXED = {"cutoffs": "even", "response_variance": 0.4, "missingness_variance": 0.
 CASES = {
     "default priors": ([RATINGS], co3.Model(3, **FIXED)),
     "M, U and V": (
-        [RATINGS],
+        [RATINGS.take([0, 1, 2])],
         co3.Model(
             2,
-            **FIXED | {"cutoffs": [-0.2, 0.9]},
+            cutoffs=[-0.2, 0.9],
+            response_variance=1.0,
+            missingness_variance=1.3,
             row_concentration=2.0,
             column_concentration=0.6,
             row_prior=co3.MatrixNormal(
@@ -54,6 +56,5 @@ def test_sampler_matches_enumeration(case, sampler, sweeps):
         *CASES[case], sampler=sampler, sweeps=sweeps, burn_in=50, thin=1, chains=1, seed=1, jobs=1
     )
     trace = list(map(statistics, fit.row_draws[0], fit.column_draws[0]))
-    z = largest_z(trace, expected(case))
-    print(z)
-    assert z < PASS
+    assert expected(case)[1].max() < 0.015, "the reference is too rough to test anything"
+    assert largest_z(trace, expected(case)) < PASS

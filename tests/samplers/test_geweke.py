@@ -1,0 +1,217 @@
+"""Geweke's joint tests, for everything with a hyperprior.
+
+If parameters and data are drawn from the model, a correct move leaves their joint distribution as
+it was. The model is written out here afresh, without the samplers' code.
+"""
+
+import numpy as np
+import pytest
+from exact import FAIL, PASS, largest_z
+from scipy.special import ndtr
+
+import co3
+from co3.samplers import blocks, concentration, gibbs, scales, symmetries
+from co3.samplers.state import Acceptance, Clusters, State
+from co3.target import Target
+
+LEVELS, SHAPE = 4, (4, 3)
+PRIORS = {
+    "response_variance": co3.InverseGamma(4, 3),
+    "missingness_variance": co3.InverseGamma(5, 6),
+    "row_concentration": co3.Gamma(2, 1),
+    "column_concentration": co3.Gamma(1.5, 2),
+    "cutoff_scale": 1.0,
+}
+LEARNED = co3.Model(2, **PRIORS)
+FIXED_CUTOFFS = co3.Model(2, cutoffs=[-0.5, 0.1, 0.8], **PRIORS)
+SKEWED = co3.Model(
+    2,
+    row_prior=co3.MatrixNormal([[0.6, 0.0], [-0.3, 0.4]], [[0.7, 0.4], [0.4, 0.6]]),
+    column_prior=co3.MatrixNormal([[0.2, 0.5], [0.5, 0.0]], None, [[1.0, 0.5], [0.5, 0.7]]),
+    **PRIORS,
+)
+
+
+def draw_clusters(rng, items, concentration, prior):
+    labels = [0]
+    for seated in range(1, items):
+        opens = rng.random() < concentration / (concentration + seated)
+        labels.append(max(labels) + 1 if opens else labels[rng.integers(seated)])
+    prior = prior or co3.MatrixNormal()
+    u = np.linalg.cholesky(prior.part_covariance or np.eye(2) / 2**0.5)
+    v = np.linalg.cholesky(prior.factor_covariance or np.eye(2))
+    factors = np.array(prior.mean or 0.0) + v @ rng.standard_normal((max(labels) + 1, 2, 2)) @ u.T
+    return Clusters(np.array(labels), factors.swapaxes(1, 2).reshape(-1, 4))
+
+
+def draw_state(rng, model):
+    gammas = model.row_concentration, model.column_concentration
+    alphas = np.array([rng.gamma(prior.shape) / prior.rate for prior in gammas])
+    noise = model.response_variance, model.missingness_variance
+    return State(
+        draw_clusters(rng, SHAPE[0], alphas[0], model.row_prior),
+        draw_clusters(rng, SHAPE[1], alphas[1], model.column_prior),
+        np.array(model.cutoffs or np.sort(rng.normal(0, model.cutoff_scale, LEVELS - 1))),
+        np.array([prior.scale / rng.gamma(prior.shape) for prior in noise]),
+        alphas,
+    )
+
+
+def cell_means(state):
+    rows, columns = (side.factors[side.labels].reshape(-1, 2, 2) for side in state[:2])
+    return np.einsum("ird,jrd->rij", rows, columns)
+
+
+def draw_codes(rng, state):
+    z, w = rng.normal(cell_means(state), np.sqrt(state.variances)[:, None, None])
+    return (w >= 0) * (1 + state.cutoffs.searchsorted(z))
+
+
+def log_likelihood(state, codes):
+    (response, missingness), (s1, s2) = cell_means(state), np.sqrt(state.variances)
+    edges = np.r_[np.nan, -np.inf, state.cutoffs, np.inf]
+    share = ndtr((edges[codes + 1] - response) / s1) - ndtr((edges[codes] - response) / s1)
+    chances = np.where(codes, ndtr(missingness / s2) * share, ndtr(-missingness / s2))
+    return np.log(chances + 1e-12).sum()
+
+
+def features(state, codes):
+    first_row, first_column = (side.factors[side.labels[0]] for side in state[:2])
+    return [
+        *state.cutoffs,
+        *state.cutoffs**2,
+        *np.log(state.variances),
+        *np.log(state.concentrations),
+        *first_row,
+        *first_column,
+        *(np.log((side.factors**2).mean()) for side in state[:2]),
+        *(len(side.factors) for side in state[:2]),
+        log_likelihood(state, codes),
+    ]
+
+
+def target_of(codes, model):
+    return Target({"answers": co3.OrdinalMatrix.from_codes(codes, range(LEVELS))}, model)
+
+
+def block_counts(target, state, codes):
+    counts = np.zeros((len(state.rows.factors), len(state.columns.factors), LEVELS + 2))
+    for (i, j), code in np.ndenumerate(codes):
+        channels = [code - 1, LEVELS + 1] if code else [LEVELS]
+        counts[state.rows.labels[i], state.columns.labels[j], channels] += 1
+    return scales.Blocks(target, counts, Acceptance())
+
+
+def on_blocks(move, *options):
+    def step(rng, target, state, codes):
+        counts = block_counts(target, state, codes)
+        current = counts.score(state)
+        for _ in range(2):
+            for option in options or [()]:
+                current = move(rng, counts, current, *option)
+        assert current.likelihood == pytest.approx(counts.score(current.state).likelihood)
+        return current.state
+
+    return step
+
+
+def on_state(move):
+    return lambda rng, target, state, codes: move(rng, target, move(rng, target, state))
+
+
+MOVES = {
+    "variances": on_blocks(scales.update_variances),
+    "cutoffs": on_blocks(scales.update_cutoffs, [0], [1]),
+    "slide": on_blocks(scales.slide_cutoffs, [0, 0], [0, 1]),
+    "change_basis": on_state(symmetries.change_basis),
+    "rescale": on_state(symmetries.rescale),
+    "concentrations": on_state(concentration.update_concentrations),
+}
+
+
+def move_z(move, model, replicates=1000):
+    """The worst z-score of the changes that a move makes to draws from the joint distribution."""
+    rng, target = np.random.default_rng(1), target_of(np.ones(SHAPE, dtype=int), model)
+    changes = []
+    for _ in range(replicates):
+        state = draw_state(rng, model)
+        codes = draw_codes(rng, state)
+        moved = MOVES[move](rng, target, state, codes)
+        changes.append(np.subtract(features(moved, codes), features(state, codes)))
+    assert np.abs(changes).mean() > 1e-3, "the move does not move"
+    return largest_z(changes, (0.0, 0.0))
+
+
+@pytest.mark.parametrize(
+    ("move", "model"),
+    [
+        *((move, SKEWED) for move in MOVES),
+        ("variances", FIXED_CUTOFFS),
+        ("rescale", FIXED_CUTOFFS),
+        ("rescale", LEARNED),
+        ("change_basis", LEARNED),
+    ],
+)
+def test_move_keeps_the_joint_distribution(move, model):
+    assert move_z(move, model) < PASS
+
+
+def inverted_jacobian(rng, target, state, images, by_part, pick=symmetries._pick):
+    return pick(rng, target, state, images, -by_part)
+
+
+FLAT_CUTOFFS = scales.Blocks, "cutoff_prior_change", lambda self, before, after: 0.0 * before
+BREAKS = {
+    "variances": (Target, "log_variance_prior", lambda self, v: -self.variance_scales / v),
+    "cutoffs": FLAT_CUTOFFS,
+    "slide": FLAT_CUTOFFS,
+    "change_basis": (symmetries, "_pick", inverted_jacobian),
+    "rescale": (symmetries, "_pick", inverted_jacobian),
+}
+
+
+@pytest.mark.parametrize("move", BREAKS)
+def test_broken_move_fails(monkeypatch, move):
+    monkeypatch.setattr(*BREAKS[move])
+    assert move_z(move, LEARNED) > FAIL
+
+
+def sampler_z(make_sampler, model, sweeps):
+    """Alternate sweeps with fresh data, and compare with independent draws from the model."""
+    rng = np.random.default_rng(1)
+    independent = []
+    for _ in range(4000):
+        state = draw_state(rng, model)
+        independent.append(features(state, draw_codes(rng, state)))
+    trace = []
+    for _ in range(sweeps):
+        codes = draw_codes(rng, state)
+        state = make_sampler(rng, target_of(codes, model)).sweep(rng, state)
+        trace.append(features(state, codes))
+    return largest_z(trace, (np.mean(independent, 0), np.std(independent, 0) / 4000**0.5))
+
+
+def block_sampler(rng, target):
+    return blocks.BlockSampler(target, blocks.Prepared.build(rng, target))
+
+
+def gibbs_sampler(rng, target):
+    return gibbs.GibbsSampler(target)
+
+
+def test_block_sampler():
+    assert sampler_z(block_sampler, SKEWED, 2000) < PASS
+
+
+def test_algorithm_1():
+    assert sampler_z(gibbs_sampler, FIXED_CUTOFFS, 3000) < PASS
+
+
+def test_algorithm_1_with_a_wrong_concentration_update_fails(monkeypatch):
+    def forgets_the_clusters(rng, target, state):
+        one = Clusters(state.rows.labels, state.rows.factors[:1])
+        moved = concentration.update_concentrations(rng, target, state._replace(rows=one))
+        return state._replace(concentrations=moved.concentrations)
+
+    monkeypatch.setattr(gibbs, "update_concentrations", forgets_the_clusters)
+    assert sampler_z(gibbs_sampler, FIXED_CUTOFFS, 1000) > FAIL
