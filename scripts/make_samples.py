@@ -13,8 +13,8 @@ import tempfile
 from pathlib import Path
 
 import pandas as pd
-from co3.adapters import movielens, tables, voteview
 
+from co3.adapters import movielens, tables, voteview
 from co3.matrix import OrdinalMatrix
 
 EXPORT = r"""

@@ -14,10 +14,10 @@ from .options import Jobs, Overwrite, Rds, Reader, Settings, option, whole_numbe
 _Out = Annotated[Path, option("The folder for the results.", "DIR")]
 _BICLUSTERMD = "biclustermd"
 
-# Four months in which one seat changed hands, so that the demo shows excluded cells too.
-_DEMO_WINDOW = {"start": "2005-11-01", "end": "2006-02-28"}
+# About the size of the paper's window. One seat changed hands, so some cells are excluded.
+_DEMO_WINDOW = {"start": "2005-12-01", "end": "2006-02-28"}
 _DEMO_TITLES = {
-    "senate": "The United States Senate, November 2005 to February 2006",
+    "senate": "The United States Senate, December 2005 to February 2006",
     "movies": "MovieLens ratings of 28 movies by 60 users",
 }
 

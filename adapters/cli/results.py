@@ -137,8 +137,8 @@ def _as_text(
     clusters, _, verdict = str(fit).rpartition("\n\n")
     clusters = re.sub(r"see (row|column)_table\(\)", r"see \1s.csv", clusters)
     # The exact command follows below, where resuming is possible.
-    verdict = re.sub(r"\s+`co3\s+resume`\s+continues[^.]*\.", "", verdict)
-    parts = [dimensions, clusters, terminal.in_flags(verdict), comparison]
+    verdict = re.sub(r"\s+`co3\s+resume`\s+continues[^.]*\.", "", terminal.in_flags(verdict))
+    parts = [dimensions, clusters, verdict, comparison]
     if fit.run.interrupted:
         parts.append(f"To finish the run: co3 resume {terminal.quoted(folder)}")
     elif comparison is None and (sweeps := fit.diagnostics.suggested_sweeps):

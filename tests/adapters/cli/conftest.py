@@ -3,11 +3,11 @@ import warnings
 from types import SimpleNamespace
 
 import pytest
-from co3.adapters import report
-from co3.adapters.cli import main
 from loopback import server  # noqa: F401
 
 import co3
+from co3.adapters import report
+from co3.adapters.cli import main
 
 TABLE = """\
 name,party,q1,q2,q3,q4

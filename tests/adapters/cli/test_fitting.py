@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import rdata
-from co3.adapters import biclustermd, tables
 
 import co3
+from co3.adapters import biclustermd, tables
 
 QUICK = "--sweeps 12 --chains 2 --jobs 1 --seed 5"
 FILES = {

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from co3.adapters import tables
 
 import co3
+from co3.adapters import tables
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 

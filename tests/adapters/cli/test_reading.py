@@ -4,12 +4,12 @@ import json
 from pathlib import Path
 
 import pytest
+
+import co3
 from co3.adapters import tables, voteview
 from co3.adapters.cli.options import Reader
 from co3.adapters.cli.terminal import in_flags
 from co3.adapters.tables.options import flag
-
-import co3
 
 COMMANDS = "demo", "fit", "inspect", "voteview", "movielens", "compare", "report", "resume"
 

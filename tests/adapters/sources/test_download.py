@@ -7,11 +7,11 @@ from datetime import UTC, datetime, timedelta
 from email.utils import format_datetime
 
 import pytest
-from co3.adapters import download
-from co3.adapters.download import DownloadError, SourceWarning, fetch
 from loopback import reply
 
 from co3 import DataError
+from co3.adapters import download
+from co3.adapters.download import DownloadError, SourceWarning, fetch
 
 BODY = b"a,b\n" + b"1,2\n" * 50_000
 DIGEST = hashlib.sha256(BODY).hexdigest()

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import rdata
-from co3.adapters import movielens, samples
-from co3.adapters.download import DownloadError, SourceWarning
-from co3.adapters.movielens import dslabs, files
 from loopback import reply
 
 from co3 import DataError
+from co3.adapters import movielens, samples
+from co3.adapters.download import DownloadError, SourceWarning
+from co3.adapters.movielens import dslabs, files
 
 RATINGS = [(7, 1, 4), (30, 1, 2), (7, 2, 5), (9, 2, 1), (30, 2, 3), (7, 40, 3)]
 STARS = [[4, 5, 3], [np.nan, 1, np.nan], [2, 3, np.nan]]

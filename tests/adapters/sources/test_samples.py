@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from co3.adapters import samples, tables
 
 from co3 import DataError
+from co3.adapters import samples, tables
 
 SCRIPT = Path(__file__).parents[3] / "scripts" / "make_samples.py"
 

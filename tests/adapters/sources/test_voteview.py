@@ -2,12 +2,12 @@ from datetime import date
 
 import numpy as np
 import pytest
+
+from co3 import DataError
 from co3.adapters import voteview
 from co3.adapters.download import DownloadError, SourceWarning
 from co3.adapters.voteview import assembly
 from co3.adapters.voteview.codes import kind_of_vote
-
-from co3 import DataError
 
 # Invented members: a President, two namesakes, a party switcher, and a seat that changes hands.
 MEMBERS = """\
