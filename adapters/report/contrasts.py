@@ -178,10 +178,11 @@ class Contrasts:
         return np.where(comparable, distances, np.inf)
 
     def _overlaps(self, cluster: int) -> Bools:
-        """Members who never sat together cannot be called alike."""
+        """Clusters present for half of this one's cells: one that barely sat is like everyone."""
         shared = np.zeros(len(self.sizes), dtype=bool)
         for measure in self.measures:
-            shared |= measure.moments[0] @ measure.moments[0, cluster] > 0
+            cells = measure.moments[0]
+            shared |= (cells > 0) @ cells[cluster] >= max(1, cells[cluster].sum() / 2)
         return shared
 
 

@@ -48,7 +48,7 @@ def blocks(
     ax.set_facecolor(canvas.EXCLUDED)
     ax.grid(False)
     ax.spines[:].set_visible(False)
-    ax.tick_params(length=0)
+    ax.tick_params(length=2.5 * (max(values.shape) > 24))  # pointers, once some labels drop out
     if value == "missing_rate":
         _shares(ax, values, "Missing", canvas.ABSENCE, max(0.05, np.nan_to_num(values).max()))
     elif len(matrix.levels) == 2:

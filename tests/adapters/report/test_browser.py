@@ -4,10 +4,11 @@ import os
 import shutil
 
 import pytest
-from co3.adapters import report
-from co3.adapters.report import figures, sides
 from figure_cases import HOSTILE, crowded, hostile_chamber
 from playwright.sync_api import sync_playwright
+
+from co3.adapters import report
+from co3.adapters.report import figures, sides
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
 TITLE = "</title><script>alert(1)</script>"

@@ -6,12 +6,12 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from co3.adapters import compare, report
-from co3.adapters.report import figures, sides
 from figure_cases import chamber, planted
 from posterior_cases import random_matrix
 
 import co3
+from co3.adapters import compare, report
+from co3.adapters.report import figures, sides
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 

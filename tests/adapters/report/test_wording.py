@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 import pytest
+from figure_cases import chamber, planted
+
+from co3 import Model, OrdinalMatrix, simulate
 from co3.adapters.report import sides
 from co3.adapters.report.checks import CheckLine, PredictiveCheck
 from co3.adapters.report.findings import findings
 from co3.adapters.report.notes import Notes
 from co3.adapters.report.phrases import clip, listed, number, percent
 from co3.adapters.report.sides import SideView
-from figure_cases import chamber, planted
-
-from co3 import Model, OrdinalMatrix, simulate
 
 
 @pytest.fixture(scope="module")
@@ -70,11 +70,11 @@ def test_gaps_at_random_set_nobody_apart():
     assert "No cluster is set apart mainly by absence" in said(fit)
 
 
-def test_clusters_that_never_sat_together_are_not_called_alike():
-    excluded = np.zeros((6, 4), dtype=bool)
-    excluded[:3, :2] = excluded[3:5, 2:] = True
-    values = np.array([[0] * 4] * 5 + [[1] * 4])
-    fit = planted(OrdinalMatrix(values, excluded=excluded), [0, 0, 0, 1, 1, 2], [0, 0, 1, 1])
+def test_a_cluster_that_barely_sat_is_not_called_alike():
+    values = np.array([[0] * 9] * 5 + [[1] * 9])
+    excluded = np.zeros(values.shape, dtype=bool)
+    excluded[3:5, :8] = True
+    fit = planted(OrdinalMatrix(values, excluded=excluded), [0, 0, 0, 1, 1, 2], [0] * 8 + [1])
     assert SideView(fit, "rows", "rows").profiles[0].nearest == 2
 
 
