@@ -59,7 +59,7 @@ def _default_sweeps(target: Target) -> tuple[int, int]:
     if cells > 500_000:
         return 200, 800
     # Up to here a sweep is cheap, and more data means more clusters and slower mixing.
-    return 200, 3200 if cells > 20_000 else 1600
+    return (200, 3200) if cells > 20_000 and sum(target.shape) > 500 else (160, 1280)
 
 
 def _fixed(target: Target, sweeps: int, burn_in: int | None, thin: int | None) -> Schedule:

@@ -23,7 +23,7 @@ from co3.target import Target
 
 # Relabelling and new factors do most of the mixing and run in every sweep. The other moves run
 # at random, this often.
-_SPLIT_CHANCE, _BIRTH_CHANCE, _SYMMETRY_CHANCE = 0.3, 0.75, 0.3
+_SPLIT_CHANCE, _BIRTH_CHANCE, _GLOBAL_CHANCE, _SYMMETRY_CHANCE = 0.3, 0.75, 0.4, 0.6
 _PAIRS_PICKED, _PAIRS_TRIED = 40, 12
 # Spare clusters need a few sweeps to pick up structure that was too faint for the first guess.
 _UNMERGED_SWEEPS = 5
@@ -51,7 +51,7 @@ class BlockSampler:
         # Narrow posteriors need the derivatives on a finer grid.
         self._spacing = min(max(2.0 * math.prod(target.shape) ** -0.25, 0.01), 0.25)
         self._parabolas: tuple[bytes, Parabolas] | None = None
-        self._scored: tuple[State, float] | None = None
+        self._counted: tuple[State, Floats] | None = None
 
     def start(self, rng: np.random.Generator) -> State:
         target = self.target
@@ -77,13 +77,17 @@ class BlockSampler:
             for side in (0, 1):
                 clusters = update_factors(rng, self.view(state, side), blocks, state.side(side))
                 state, blocks = state.with_side(side, clusters), self._flip(blocks)
-        return self._update_globals(rng, state, blocks)
+        if settling or rng.random() < _GLOBAL_CHANCE:
+            state = self._update_globals(rng, state, blocks)
+        state = update_concentrations(rng, self.target, state)
+        self._counted = state, blocks
+        return state
 
     def log_likelihood(self, state: State) -> float:
-        if self._scored is not None and self._scored[0] is state:
-            return self._scored[1]
-        blocks = self._blocks(state.rows, state.columns)
-        return float(np.vdot(blocks, self.view(state, 0).table(state.rows)))
+        if self._counted is None or self._counted[0] is not state:
+            self._counted = state, self._blocks(state.rows, state.columns)
+        counts = scales.Blocks(self.target, self._counted[1], self.acceptance)
+        return float(counts.score(state).likelihood.sum())
 
     def view(self, state: State, side: int) -> View:
         target, prior = self.target, self.target.priors[side]
@@ -132,8 +136,6 @@ class BlockSampler:
         state = current.state
         if rng.random() < _SYMMETRY_CHANCE:
             state = symmetries.rescale(rng, target, symmetries.change_basis(rng, target, state))
-        state = update_concentrations(rng, target, state)
-        self._scored = state, float(current.likelihood.sum())
         return state
 
     def _climb(self, state: State, blocks: Floats) -> State:

@@ -18,9 +18,10 @@ from co3.target import BaseMeasure
 # Beyond this many noise deviations from every cut, a log probability is flat or a parabola.
 _REACH = 7.0
 _MOST_POINTS = 2000
-# Unanimous blocks draw Newton's method on slowly, and stopping early costs more in rejections than
-# it saves. The tolerance is in log density.
-_LEAST_STEPS, _MOST_STEPS, _TOLERANCE = 3, 12, 1.0
+# Newton's method creeps outward on unanimous blocks. A barely smoothed guess and a first step
+# that overshoots save it about half of its steps. The tolerance is in log density.
+_SMOOTHING, _OVERSHOOT = 0.02, 1.2
+_LEAST_STEPS, _MOST_STEPS, _TOLERANCE = 2, 12, 2.0
 
 
 class Parabolas:
@@ -82,10 +83,12 @@ class Laplace:
 
     def __call__(self, counts: Floats) -> Proposal:
         """A proposal for each row of counts."""
-        guess = empirical_means(self.probit.layout, self.probit.scaled_cuts, counts)
+        guess = empirical_means(self.probit.layout, self.probit.scaled_cuts, counts, _SMOOTHING)
         precision, shift = self._expand(counts, guess / self.parabolas.spacing)
         for step in range(1, _MOST_STEPS):
             mode = np.linalg.solve(precision, shift)
+            if step == 1:
+                mode *= _OVERSHOOT
             positions = mode.reshape(len(counts), -1).dot(self._grid_design)
             precision, shift = self._expand(counts, positions)
             if step >= _LEAST_STEPS and _gain(precision, shift, mode) < _TOLERANCE:
@@ -115,10 +118,14 @@ class Laplace:
         return precision, shift.reshape(len(counts), prior.groups, -1, 1)
 
 
-def empirical_means(layout: Layout, scaled_cuts: Floats, counts: Floats) -> Floats:
+def empirical_means(
+    layout: Layout, scaled_cuts: Floats, counts: Floats, smoothing: float
+) -> Floats:
     """Each slot's scaled mean from its block's counts: empirical probits, averaged over cuts."""
     by_block = counts.reshape(-1, layout.channels)
-    below = (by_block.dot(layout.under_cut) + 0.5) / (by_block.dot(layout.beside_cut) + 1.0)
+    below = (by_block.dot(layout.under_cut) + smoothing) / (
+        by_block.dot(layout.beside_cut) + 2 * smoothing
+    )
     weights = below - below * below
     means = (weights * (scaled_cuts - ndtri(below))).dot(layout.beside_cut.T)
     means /= weights.dot(layout.beside_cut.T) + 1e-300

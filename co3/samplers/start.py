@@ -21,7 +21,7 @@ def embed(rng: np.random.Generator, target: Target, coding: Coding) -> tuple[Flo
     rank = min(target.layout.dim + 5, *target.shape)
     sides: tuple[list[Floats], list[Floats]] = [], []
     for values, background in _signals(target, coding):
-        basis = rng.standard_normal((target.shape[1], rank))
+        basis: Floats = rng.standard_normal((target.shape[1], rank))
         for _ in range(_POWER_STEPS):
             left = np.linalg.qr(_product(coding.cells[0], values, background, basis)).Q
             basis = _product(coding.cells[1], values, background, left)
@@ -86,7 +86,9 @@ def first_factors(
     """A truncated SVD of the blocks' empirical means, given (row clusters, slots) counts."""
     layout, noise = target.layout, np.sqrt(target.initial_variances)
     scaled_cuts = layout.all_cuts(target.initial_cutoffs) / noise[layout.cut_part]
-    means = empirical_means(layout, scaled_cuts, blocks).reshape(len(blocks), -1, layout.channels)
+    means = empirical_means(layout, scaled_cuts, blocks, 0.5).reshape(
+        len(blocks), -1, layout.channels
+    )
     first_channels = layout.channel_part.searchsorted(np.arange(layout.parts))
     left, strengths, right = np.linalg.svd(
         (means[..., first_channels] * noise).transpose(2, 0, 1), full_matrices=False
