@@ -19,6 +19,7 @@ from co3.posterior.blocks import Blocks
 from .phrases import clip, number, percent
 
 CLEAR = 3.0  # the least z worth a sentence
+FEWEST_AVERAGED = 3  # answers behind a mean that is quoted
 MAINLY = 2 / 3
 
 
@@ -191,6 +192,8 @@ def _contrasts(measure: Measure, own: list[int], other: list[int] | None) -> Ite
     ours = measure.moments[:, own].sum(1)
     theirs = measure.moments.sum(1) - ours if other is None else measure.moments[:, other].sum(1)
     z = np.nan_to_num(measure.z(ours, theirs))
+    if not measure.is_share:
+        z[np.minimum(ours[0], theirs[0]) < FEWEST_AVERAGED] = 0
     for where in sorted({z.argmax(), z.argmin()}):
         if z[where]:
             here, there = (side[1, where] / side[0, where] for side in (ours, theirs))

@@ -129,13 +129,15 @@ def _certainty(rows: SideView, columns: SideView) -> Finding:
         detail = f"Each stays with its cluster in at least {SURE:.0%} of the draws."
         return Finding("Every member is firmly placed.", detail, "certainty")
     sure = [1 - view.n_doubtful / len(view.labels) for view in views]
-    amount = "Most" if min(sure) >= 0.6 else "Not all" if max(sure) > 0.4 else "Few"
+    headline = (
+        "Most members are firmly placed." if min(sure) >= 2 / 3 else "Many members are in doubt."
+    )
     parts = [
         f"{len(view.labels) - view.n_doubtful:,} of {view.count(len(view.labels))}"
         for view in views
     ]
     return Finding(
-        f"{amount} members are firmly placed.",
+        headline,
         f"{listed(parts)} stay with their cluster in at least {SURE:.0%} of the draws.",
         "certainty",
     )

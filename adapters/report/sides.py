@@ -32,6 +32,11 @@ class Member:
     certainty: float
 
     @property
+    def doubt(self) -> str:
+        """The certainty if it is low; rounded down, so that it never reads as the threshold."""
+        return f"{int(100 * self.certainty + 1e-9)}%" * bool(self.certainty < SURE)
+
+    @property
     def length(self) -> int:
         return len(self.name) + len(self.aside)
 

@@ -36,17 +36,17 @@ def radar(
     ----------
     row_clusters, column_clusters : sequences of cluster numbers, optional
         The charts and their spokes. By default the 12 largest row clusters, and the 12 column
-        clusters with most answers.
+        clusters that those answered most.
     names : mapping, optional
         Words for column clusters, such as a genre, listed under the charts.
     """
     check_fit(fit)
     matrix, blocks = pick_layer(fit, layer), fit.blocks(layer)
-    busiest = np.argsort(-blocks.observed.sum(0), kind="stable")[:MOST]
+    charts = _chosen(row_clusters, range(fit.n_row_clusters)[:MOST], fit.n_row_clusters, "row")
+    busiest = np.argsort(-blocks.observed[charts].sum(0), kind="stable")[:MOST]
     # Alike spokes side by side make a shape, not a star.
     usual = [k for k in Arrangement.of_fit(fit, "columns").clusters if k in busiest]
     spokes = _chosen(column_clusters, usual, fit.n_column_clusters, "column")
-    charts = _chosen(row_clusters, range(fit.n_row_clusters)[:MOST], fit.n_row_clusters, "row")
     low, high = matrix.level_values[[0, -1]]
     answers = (blocks.mean_level - low) / (high - low) if high != low else blocks.mean_level * 0 + 1
     room = canvas.page_width.get() or 7.2 if ax is None else canvas.inches(ax)[0]

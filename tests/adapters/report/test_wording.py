@@ -45,10 +45,16 @@ def test_a_cluster_is_set_against_all_others_and_its_neighbour(rows):
     ]
 
 
+def test_a_single_answer_is_not_quoted_as_a_mean():
+    data = OrdinalMatrix([[5]] * 20 + [[1]], levels=range(1, 6))
+    assert SideView(planted(data, [0] * 20 + [1], [0]), "rows", "rows").profiles[0].apart == []
+
+
 def test_a_doubtful_member_comes_with_its_other_cluster(rows):
     [(member, second)] = rows.doubtful
     assert (member.name, member.cluster, second) == ("Member 35 Müller", 2, 1)
-    assert member.certainty == pytest.approx(0.7)
+    assert member.doubt == "70%"
+    assert sides.Member("", "", "", 0, 0.798).doubt == "79%"
 
 
 def test_pairs_that_only_skip_differently_are_found_unless_absence_is_ignored():
