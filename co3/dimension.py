@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from co3.layers import as_layers
 from co3.matrix import OrdinalMatrix
 from co3.model import Model
 from co3.posterior.fit import Fit
+from co3.posterior.lpml import cell_scores
 from co3.progress import progress_bar
 from co3.target import Target
 from co3.workers import count_workers, pool, single_threaded
@@ -76,7 +77,8 @@ def select_dimension(
     """Fit each dimension, in parallel, and pick the smallest that predicts about as well as any.
 
     A dimension is clearly worse than the best when its LPML trails by more than two standard
-    errors of the difference.
+    errors of the difference. That error has two sources: Monte Carlo, and the luck of the data,
+    which shows in how much the difference varies from cell to cell.
 
     ``model`` gives every setting but ``dim``. Other ``options`` go to `fit`.
     """
@@ -93,7 +95,7 @@ def select_dimension(
     for candidate in models:
         Target(layers, candidate)
 
-    fits: list[Fit] = []
+    fits: list[_Scored] = []
     tasks = (delayed(_scored_fit)(layers, candidate, seed, options) for candidate in models)
     with progress_bar(progress) as report:
         report("Dimensions", 0, len(dims))
@@ -103,22 +105,34 @@ def select_dimension(
     return _choose(dims, fits)
 
 
+class _Scored(NamedTuple):
+    fit: Fit
+    lpml: float
+    error: float
+    cells: Floats
+    weights: Floats
+
+    def variance_against(self, other: _Scored) -> float:
+        differences = self.cells - other.cells
+        differences -= np.average(differences, weights=self.weights)
+        return float(self.weights @ differences**2 + self.error**2 + other.error**2)
+
+
 def _scored_fit(
     layers: dict[str, OrdinalMatrix], model: Model, seed: int, options: dict[str, Any]
-) -> Fit:
+) -> _Scored:
     with warnings.catch_warnings(), single_threaded():
         # The chosen fit's warnings are given once, by the caller's process.
         warnings.simplefilter("ignore", FitWarning)
         result = fit(layers, model, seed=seed, jobs=1, progress=False, **options)
         if result.run.interrupted:
             raise KeyboardInterrupt
-        _ = result.lpml
-    return result
+        return _Scored(result, result.lpml, result.lpml_error, *cell_scores(result))
 
 
-def _choose(dims: tuple[int, ...], fits: list[Fit]) -> DimensionChoice:
-    lpml, error = np.array([(result.lpml, result.lpml_error) for result in fits]).T
-    top = int(lpml.argmax())
-    margin = _CLEARLY * np.hypot(error, error[top])
-    chosen = int(np.argmax(lpml[top] - lpml <= margin))
-    return DimensionChoice(dims[chosen], dims, lpml, error, margin, warn_about(fits[chosen]))
+def _choose(dims: tuple[int, ...], fits: list[_Scored]) -> DimensionChoice:
+    lpml, error = np.array([(scored.lpml, scored.error) for scored in fits]).T
+    top = fits[lpml.argmax()]
+    margin = _CLEARLY * np.sqrt([scored.variance_against(top) for scored in fits])
+    chosen = int(np.argmax(top.lpml - lpml <= margin))
+    return DimensionChoice(dims[chosen], dims, lpml, error, margin, warn_about(fits[chosen].fit))

@@ -74,6 +74,21 @@ def estimate_lpml(fit: Fit) -> Estimate:
     return Estimate(float(totals[0]), float(np.sqrt(variance)))
 
 
+def cell_scores(fit: Fit) -> tuple[Floats, Floats]:
+    """Log leave-one-out probabilities of some cells, and how many cells each stands for.
+
+    Every fit of the same data scores the same cells, so two fits can be compared cell by cell.
+    """
+    draws = np.arange(fit.draws.log_likelihood.size)
+    scores, weights = [], []
+    for layer, matrix in enumerate(fit.layers.values()):
+        outcomes = Outcomes(fit.draws, fit.layout, layer)
+        groups = _sample(matrix, outcomes.informative)
+        scores += [np.log(len(draws)) - sums[0, 0] for sums in _sums(outcomes, groups, [draws])]
+        weights += [cells.weights for cells in groups]
+    return np.concatenate(scores), np.concatenate(weights)
+
+
 def _sums(outcomes: Outcomes, groups: list[Cells], batches: Sequence[Ints]) -> list[Floats]:
     """For each group of cells, by (batch, cell): the log of the sum of 1 / p, and that of log p."""
     rows, columns, codes = (
