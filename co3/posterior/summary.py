@@ -175,18 +175,20 @@ def _cluster_rows(fit: Fit, axis: int) -> list[tuple[str, ...]]:
     means = share(counts @ blocks.level_values, counts.sum(axis=1))
     rates = share(missing, missing + counts.sum(axis=1))
     names = (fit.data.row_names, fit.data.column_names)[axis]
-    rows = []
+    rows: list[tuple[str, ...]] = []
     for cluster in range(min(len(side.sizes), _LISTED_CLUSTERS)):
         members = np.flatnonzero(side.labels == cluster)
         surest = members[np.argsort(-side.certainty[members], kind="stable")[:_NAMES_WIDTH]]
-        values = side.certainty[members].mean(), means[cluster], rates[cluster]
-        shown = [
-            "-" if np.isnan(value) else format(value, style)
-            for value, style in zip(values, (".0%", ".2f", ".0%"), strict=True)
-        ]
+        mean = "-" if np.isnan(means[cluster]) else f"{means[cluster]:.2f}"
+        shown = f"{side.certainty[members].mean():.0%}", mean, _percent(rates[cluster])
         listed = _some_names([_printable(names[member]) for member in surest])
         rows.append((str(cluster), f"{len(members):,}", *shown, listed))
     return rows
+
+
+def _percent(rate: float) -> str:
+    """In sparse data every rate is near 100%, and the decimals are what differs."""
+    return "-" if np.isnan(rate) else f"{rate:.{1 if 0.9 < rate < 1 else 0}%}"
 
 
 def _some_names(names: list[str]) -> str:
