@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import json
-import zipfile
-import zlib
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -67,16 +65,9 @@ def load(path: PathLike) -> Fit:
         try:
             with np.load(file, allow_pickle=False) as archive:
                 return _restore(_header(path, archive), archive)
-        except DataError:
+        except (DataError, MemoryError):
             raise
-        except (
-            zipfile.BadZipFile,
-            zlib.error,
-            EOFError,
-            LookupError,
-            TypeError,
-            ValueError,
-        ) as error:
+        except Exception as error:  # zipfile, zlib and NumPy report damage in a dozen ways
             raise DataError(
                 f"{path} is cut short or damaged ({error}). Copy it again from its source, or "
                 "repeat the fit."

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from co3.adapters import samples, voteview
 
 import co3
 from co3 import simulate
+from co3.adapters import samples, voteview
 from co3.posterior.holdout import hold_out
 
 QUICK = {"chains": 2, "seed": 0, "jobs": 1, "progress": False}

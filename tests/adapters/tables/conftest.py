@@ -1,4 +1,5 @@
 import pytest
+
 from co3.adapters import tables
 
 

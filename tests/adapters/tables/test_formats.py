@@ -11,10 +11,10 @@ import zipfile
 import polars as pl
 import pytest
 import xlsxwriter
-from co3.adapters import tables
-from co3.adapters.tables import limits
 
 from co3 import DataError
+from co3.adapters import tables
+from co3.adapters.tables import limits
 
 ROWS = [["id", "q1", "q2"], [101, 1, 2.5], [102, "2", None], [103, 3, "n/a"]]
 CELLS = [[1, 2.5], [2, None], [3, None]]

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from co3.adapters import tables
-from co3.adapters.tables import spreadsheet, stored_csv
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from co3 import DataError, OrdinalMatrix
+from co3.adapters import tables
+from co3.adapters.tables import spreadsheet, stored_csv
 
 AWKWARD = ["<script>", "=1+1", "$x^$", "李", "", "", "'a", "#end", "@x", "-1", ' a,\r\n"b" ', "NA"]
 VERSION_1 = Path(__file__).parent / "version1"

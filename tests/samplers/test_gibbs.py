@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+import co3
+from co3.samplers.gibbs import GibbsSampler, Regression
+from co3.samplers.truncated import truncated_normal
+from co3.target import Target
+
+
+@pytest.mark.parametrize(
+    ("lower", "upper"),
+    [(-np.inf, np.inf), (-1, 0.5), (6, np.inf), (-np.inf, -9), (45, 45.2), (-np.inf, -300)],
+)
+def test_truncated_normal_in_body_and_tails(lower, upper):
+    tables = (np.array([value], dtype=float) for value in (1, 2, 1 + 2 * lower, 1 + 2 * upper))
+    draws = truncated_normal(np.random.default_rng(1), *tables, np.zeros(4000, dtype=int))
+    assert stats.kstest((draws - 1) / 2, stats.truncnorm(lower, upper).cdf).pvalue > 1e-3
+
+
+def test_the_new_cluster_weight_agrees_with_numerical_integration():
+    """Against an existing cluster's weight, so that both must carry the same constants."""
+    mean, u = [0.4, -0.6], [[0.9, 0.5], [0.5, 0.7]]
+    model = co3.Model.paper(1, row_prior=co3.MatrixNormal([mean], u), response_variance=0.6)
+    target = Target({"answers": co3.OrdinalMatrix([[1, np.nan, 3], [2, 3, 1]])}, model)
+    rng, sampler = np.random.default_rng(1), GibbsSampler(target)
+    state = sampler.start(rng)
+    latent = sampler.draw_latent(rng, state)
+    columns, noise = state.columns.factors[state.columns.labels].T, np.sqrt([[0.6], [1.5]])
+
+    def density(factors):
+        means = factors[..., None] * columns
+        return stats.norm.pdf(latent[:, 0], means, noise).prod(axis=(-2, -1))
+
+    axis = np.linspace(-7, 7, 401)
+    grid = np.stack(np.meshgrid(axis, axis), axis=-1)
+    integrand = density(grid) * stats.multivariate_normal(mean, u).pdf(grid)
+    integral = integrate.simpson(integrate.simpson(integrand, x=axis), x=axis)
+
+    regression = Regression(target, state, latent, 0)
+    odds = regression.open_clusters(rng)[0][0] - regression.scores(state.rows.factors)[0]
+    assert odds == pytest.approx(np.log(integral / density(state.rows.factors)), abs=1e-6)
