@@ -1,9 +1,6 @@
 """Reading a long CSV file of ratings, against ``polars.read_csv`` on the same file."""
 
-import json
 import multiprocessing
-import resource
-import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -11,6 +8,8 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+
+from benchmarks.common import peak_gigabytes
 from co3.adapters import tables
 
 RATINGS = 10_000_000
@@ -44,8 +43,7 @@ def time_reading(path: Path, with_co3: bool) -> tuple[float, float]:
     seconds = time.perf_counter() - start
     if count != RATINGS:
         raise RuntimeError(f"Read {count:,} of {RATINGS:,} ratings.")
-    unit = 1 if sys.platform == "darwin" else 1024
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
+    return seconds, peak_gigabytes()
 
 
 def run() -> dict[str, float]:
@@ -65,7 +63,3 @@ def run() -> dict[str, float]:
             results[f"{ids} ids: tables.read / polars.read_csv"] = ours / polars
             results[f"{ids} ids: peak memory, GB"] = max(peak for _, peak in runs[1::2])
     return results
-
-
-if __name__ == "__main__":
-    print(json.dumps(run(), indent=2))

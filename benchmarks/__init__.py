@@ -1,0 +1,1 @@
+"""Speed and accuracy. Each module's ``run`` returns its figures; docs/performance.md has them."""

@@ -1,0 +1,45 @@
+"""Held-out MovieLens ratings: the paper's 60 x 28, and all of dslabs'."""
+
+from typing import Any
+
+import numpy as np
+
+import co3
+from benchmarks.common import source, timed
+from co3.adapters import movielens
+
+
+def bias_model_rmse(training: Any, held_out: Any) -> float:
+    """Mean + user + movie, by ridge regression. The penalties that suit the held-out cells win."""
+    cells = training.codes.tocoo()
+    seen = cells.data <= len(training.levels)
+    sides, values = (cells.row[seen], cells.col[seen]), training.level_values[cells.data[seen] - 1]
+    errors = []
+    for penalties in ((user, movie) for user in (2, 5, 10, 20) for movie in (1, 2, 3, 5, 10)):
+        biases = [np.zeros(size) for size in training.shape]
+        for side in (1, 0) * 20:
+            residuals = values - values.mean() - biases[1 - side][sides[1 - side]]
+            sums, counts = (
+                np.bincount(sides[side], w, len(biases[side])) for w in (residuals, None)
+            )
+            biases[side] = sums / (counts + penalties[side])
+        predicted = values.mean() + biases[0][held_out.rows] + biases[1][held_out.columns]
+        errors.append(np.mean((predicted.clip(0.5, 5) - held_out.values) ** 2) ** 0.5)
+    return float(min(errors))
+
+
+def run() -> dict[str, float]:
+    paper, gains = movielens.load(source=source("movielens")), []
+    for seed in range(1, 6):
+        training, held_out = co3.hold_out(paper, 0.2, seed=seed)
+        score = co3.score(co3.fit(training, seed=seed), held_out)
+        gains.append(score.baseline_log_loss - score.log_loss)
+    everything = movielens.load(subset=None, source=source("movielens"))
+    training, held_out = co3.hold_out(everything, 0.2, seed=1)
+    fit, seconds = timed(co3.fit, training, seed=1)
+    return {
+        "60 x 28: log loss saved on the overall frequencies, five splits": float(np.mean(gains)),
+        "all ratings: default fit, seconds": seconds,
+        "all ratings: RMSE": co3.score(fit, held_out).rmse,
+        "all ratings: RMSE of the bias model": bias_model_rmse(training, held_out),
+    }
