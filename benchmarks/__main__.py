@@ -1,16 +1,11 @@
 """python -m benchmarks [NAME ...]"""
 
 import argparse
-import importlib
 import multiprocessing
 
+from benchmarks.common import report
+
 NAMES = ("window", "mixing", "sweep", "congress", "ratings", "dimension", "reading", "netflix")
-
-
-def report(name: str) -> None:
-    print(f"## {name}", flush=True)
-    for label, value in importlib.import_module(f"benchmarks.{name}").run().items():
-        print(f"{value:12,.3f}  {label}", flush=True)
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """Data and clocks that the benchmarks share."""
 
+import importlib
 import os
 import resource
 import sys
@@ -15,6 +16,12 @@ import co3
 from co3.adapters import voteview
 
 Result = TypeVar("Result")
+
+
+def report(name: str) -> None:
+    print(f"## {name}", flush=True)
+    for label, value in importlib.import_module(f"benchmarks.{name}").run().items():
+        print(f"{value:12,.3f}  {label}", flush=True)
 
 
 def source(folder: str) -> Path | None:
