@@ -3,27 +3,16 @@
 import math
 from collections.abc import Iterable
 
+from co3.wording import counted as counted
+from co3.wording import percent as percent
+
 ABSENT = "–"
-
-
-def percent(share: float) -> str:
-    """Rounded, but never to 0% or 100% unless exactly so."""
-    if not math.isfinite(share):
-        return ABSENT
-    near = min(share, 1 - share)
-    if 0 < near < 0.00005:
-        return "<0.01%" if share < 0.5 else ">99.99%"
-    return f"{share:.{0 if near == 0 or near >= 0.05 else 1 if near >= 0.001 else 2}%}"
 
 
 def number(value: float | None, decimals: int = 2) -> str:
     if value is None or math.isnan(value):
         return ABSENT
     return "∞" if math.isinf(value) else f"{value:z,.{decimals}f}".replace("-", "−")
-
-
-def counted(count: int, singular: str, plural: str | None = None) -> str:
-    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
 
 
 def listed(words: Iterable[object], most: int | None = None) -> str:

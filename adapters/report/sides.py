@@ -13,6 +13,7 @@ from co3.plot.ordering import Side, of_side
 from co3.posterior.blocks import stored_cells
 from co3.posterior.fit import Fit
 from co3.posterior.tables import GROUPINGS
+from co3.wording import without_stems
 
 from .contrasts import AbsencePair, Contrast, Contrasts, is_sparse, measures
 from .notes import Notes
@@ -83,6 +84,7 @@ class SideView:
         self.certainty = of_side(fit, side, "certainty")
         self.names = of_side(fit.data, side, "names")
         self.named = self.names != tuple(map(str, range(len(self.names))))
+        self._short_names = without_stems(self.names)
         self.sparse = is_sparse(fit.data)
         self.sizes = np.bincount(self.labels)
         self.notes = Notes(of_side(fit.data, side, "info"), self.labels)
@@ -153,8 +155,11 @@ class SideView:
         """A group's typical members are those of its largest clusters."""
         return np.concatenate([self._members_of([k])[:count] for k in clusters[:count]])[:count]
 
-    def _name(self, item: int) -> str:
-        return clip(self.names[item], 120) if self.named else f"{self.noun} {item}"
+    def _name(self, item: int, limit: int = 120) -> str:
+        if not self.named:
+            return f"{self.noun} {item}"
+        whole = self.names[item]
+        return clip(whole if len(whole) <= limit else self._short_names[item], limit)
 
     def _member(self, item: int) -> Member:
         name = self._name(item)
@@ -167,7 +172,7 @@ class SideView:
         outcomes = np.dstack([blocks.counts, blocks.missing * (not self.sparse)])
         counts = outcomes.take(clusters, axis=int(self.side == "columns")).sum((0, 1))
         shown = self._typical(clusters, 4 if len(members) == 4 else 3)
-        names = [clip(self._name(item), 60) for item in shown]
+        names = [self._name(item, 60) for item in shown]
         rest = [f"{len(members) - len(shown):,} more"] * (len(members) > len(shown))
         return Group(
             number,

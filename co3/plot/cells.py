@@ -16,6 +16,7 @@ from co3.plot.ordering import Arrangement, Side, noun, of_side
 from co3.plot.text import EM, label_ticks, shorten, width
 from co3.posterior.blocks import count_blocks, layer_index
 from co3.posterior.fit import Fit
+from co3.wording import without_stems
 
 MOST_NAMED_ROWS, MOST_NAMED_COLUMNS = 120, 60
 NAME_POINTS, NAME_INCHES = 7.5, 0.108  # a name's largest size, and the height planned for it
@@ -136,7 +137,7 @@ def _names(matrix: OrdinalMatrix, side: Side, most: int) -> list[str]:
     names = of_side(matrix, side, "names")
     if len(names) > most or names == tuple(map(str, range(len(names)))):
         return []
-    return [shorten(name) for name in names]
+    return [shorten(name) for name in without_stems(names)]
 
 
 def _arrange(data: Any, labels: ArrayLike | None, count: int, side: Side) -> Arrangement:

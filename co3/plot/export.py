@@ -26,7 +26,7 @@ _PAGE_STYLE = {
 
 
 def save(
-    ax: Axes | Sequence[Axes], path: PathLike, *, dpi: float = 200, overwrite: bool = False
+    ax: Axes | Sequence[Axes] | Figure, path: PathLike, *, dpi: float = 200, overwrite: bool = False
 ) -> Path:
     """Write the figure that holds ``ax``, in the format of the path's suffix, and close it."""
     figure = _figure(ax)
@@ -54,5 +54,7 @@ def svg(draw: Callable[[], Axes | Sequence[Axes]], max_width: float) -> tuple[by
     return out.getvalue(), float(width), float(height)
 
 
-def _figure(ax: Axes | Sequence[Axes]) -> Figure:
+def _figure(ax: Axes | Sequence[Axes] | Figure) -> Figure:
+    if isinstance(ax, Figure):
+        return ax
     return (ax if isinstance(ax, Axes) else ax[0]).figure.figure

@@ -16,6 +16,7 @@ from co3.matrix import OrdinalMatrix
 from co3.model import model_to_dict
 from co3.posterior.blocks import share
 from co3.posterior.side import SIDES
+from co3.wording import counted, percent, without_stems
 
 if TYPE_CHECKING:
     from co3.posterior.fit import Fit
@@ -116,15 +117,11 @@ def _printable(text: str) -> str:
     return "".join(" " if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") else c for c in text)
 
 
-def count_of(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def _opening(fit: Fit) -> list[str]:
     (rows, columns), run = fit.data.shape, fit.run
     lines = [
-        f"co3 fit of {count_of(rows, 'row')} x {count_of(columns, 'column')}: "
-        f"{count_of(run.chains, 'chain')} of {count_of(run.sweeps, 'sweep')}, "
+        f"co3 fit of {counted(rows, 'row')} x {counted(columns, 'column')}: "
+        f"{counted(run.chains, 'chain')} of {counted(run.sweeps, 'sweep')}, "
         f"dim {fit.model.dim}, {fit.model.missingness} missingness, seed {run.seed}."
     ]
     for name, matrix in fit.layers.items():
@@ -148,14 +145,14 @@ def _side_heading(fit: Fit, axis: int) -> str:
     side = fit._sides[axis]
     low, high = _cluster_interval(side.cluster_counts)
     drawn = f"{low} to {high}" if low < high else low
-    return f"{count_of(len(side.sizes), f'{side.noun} cluster')} (95% of draws have {drawn})"
+    return f"{counted(len(side.sizes), f'{side.noun} cluster')} (95% of draws have {drawn})"
 
 
 def _side_notes(fit: Fit, axis: int) -> list[str]:
     side, notes = fit._sides[axis], []
     if len(rest := side.sizes[_LISTED_CLUSTERS:]):
         notes.append(
-            f"{count_of(int(rest.sum()), side.noun)} in {count_of(len(rest), 'more cluster')}: "
+            f"{counted(int(rest.sum()), side.noun)} in {counted(len(rest), 'more cluster')}: "
             f"see {side.noun}_table()."
         )
     if len(side.sizes) > 2:
@@ -163,7 +160,7 @@ def _side_notes(fit: Fit, axis: int) -> list[str]:
         smaller = np.unique(side.labels[labels == 1])
         listed = textwrap.shorten(", ".join(map(str, smaller)), 30, placeholder=" ...")
         notes.append(
-            f"In two groups: {count_of(int(labels.sum()), side.noun)} "
+            f"In two groups: {counted(int(labels.sum()), side.noun)} "
             f"(cluster{'s' * (len(smaller) > 1)} {listed}) and the other {(labels == 0).sum():,}."
         )
     return notes
@@ -174,26 +171,24 @@ def _cluster_rows(fit: Fit, axis: int) -> list[tuple[str, ...]]:
     counts, missing = blocks.counts.sum(axis=1 - axis), blocks.missing.sum(axis=1 - axis)
     means = share(counts @ blocks.level_values, counts.sum(axis=1))
     rates = share(missing, missing + counts.sum(axis=1))
-    names = (fit.data.row_names, fit.data.column_names)[axis]
+    names = without_stems((fit.data.row_names, fit.data.column_names)[axis], "...")
     rows: list[tuple[str, ...]] = []
     for cluster in range(min(len(side.sizes), _LISTED_CLUSTERS)):
         members = np.flatnonzero(side.labels == cluster)
         surest = members[np.argsort(-side.certainty[members], kind="stable")[:_NAMES_WIDTH]]
         mean = "-" if np.isnan(means[cluster]) else f"{means[cluster]:.2f}"
-        shown = f"{side.certainty[members].mean():.0%}", mean, _percent(rates[cluster])
+        shown = f"{side.certainty[members].mean():.0%}", mean, percent(rates[cluster], "-")
         listed = _some_names([_printable(names[member]) for member in surest])
         rows.append((str(cluster), f"{len(members):,}", *shown, listed))
     return rows
 
 
-def _percent(rate: float) -> str:
-    """In sparse data every rate is near 100%, and the decimals are what differs."""
-    return "-" if np.isnan(rate) else f"{rate:.{1 if 0.9 < rate < 1 else 0}%}"
-
-
 def _some_names(names: list[str]) -> str:
     """As many as fit. Names often hold commas, so semicolons part them."""
-    text = names[0] if len(names[0]) <= _NAMES_WIDTH else names[0][: _NAMES_WIDTH - 3] + "..."
+    text = names[0]
+    if len(text) > _NAMES_WIDTH:  # long names often differ only at the end
+        tail = _NAMES_WIDTH // 3
+        text = f"{text[: _NAMES_WIDTH - tail - 3]}...{text[-tail:]}"
     for name in names[1:]:
         if len(text) + len(name) + 2 > _NAMES_WIDTH:
             return text + "; ..."

@@ -182,3 +182,12 @@ def test_bad_arguments_are_named_before_a_figure_opens(fit, draw, error, message
     with pytest.raises(error, match=message):
         draw(fit)
     assert not pyplot.get_fignums()
+
+
+def test_the_heat_map_names_items_without_their_shared_question(tmp_path):
+    stem = "How much do you agree with this statement? - "
+    matrix = OrdinalMatrix([[1, 2], [2, 1]], row_names=[stem + "Pay is fair", stem + "I am heard"])
+    ax = plot.heatmap(matrix)
+    plot.save(ax.figure, tmp_path / "map.png", dpi=20)
+    labels = [label.get_text() for side in ax.child_axes for label in side.get_yticklabels()]
+    assert labels == ["…Pay is fair", "…I am heard"]

@@ -94,3 +94,15 @@ def test_traces_name_what_was_learned_and_reach_arviz():
     posterior = fit.to_arviz().posterior
     assert np.array_equal(posterior["row_clusters"], fit.row_draws.max(axis=2) + 1)
     assert posterior["total_log_likelihood"].dims == ("chain", "draw")
+
+
+def test_long_names_stay_distinct_in_the_text():
+    stem = "How much do you agree with the following statement about your work? - "
+    data = OrdinalMatrix(
+        [[1, 2], [2, 1]],
+        row_names=["A" + " very" * 20 + " long name (1999)", "Bo"],
+        column_names=[stem + "My pay is fair", stem + "I am heard"],
+    )
+    text = str(fit_of(np.tile([0, 1], (2, 30, 1)), np.zeros((2, 30, 2)), data=data))
+    assert "...My pay is fair; ...I am heard\n" in text
+    assert "A very very very very very very v...y long name (1999)\n" in text

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from figure_cases import chamber, planted
-from posterior_cases import random_matrix
+from posterior_cases import fit_of, random_matrix
 
 import co3
 from co3.adapters import compare, report
@@ -113,3 +113,10 @@ def test_bad_arguments_are_named(tmp_path):
         report.write("fit.npz", tmp_path / "a.html")
     with pytest.raises(ValueError, match="two plurals"):
         report.write(chamber(), tmp_path / "a.html", nouns="us")
+
+
+def test_items_of_one_long_question_can_be_told_apart(read, no_figures):
+    stem = "Thinking of the last twelve months, " * 4 + "how was it? - "
+    data = co3.OrdinalMatrix([[1, 2], [2, 1]], column_names=[stem + "Food", stem + "Room"])
+    words = read(fit_of(np.zeros((2, 30, 2)), np.zeros((2, 30, 2)), data=data))
+    assert "…Food and …Room" in words
