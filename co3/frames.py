@@ -15,9 +15,25 @@ from co3.levels import Level, key, listing, merge, plain
 _ID_WORDS = (
     "|#|n°|no|nr|num|number|index|row|rownames|row names|case|record|key|name|code|respondent|"
     "resp|participant|subject|person|user|student|patient|customer|voter|member|rater|judge|"
-    "legislator|senator|icpsr|pid|uid|caseid|userid|respid|seqn|unnamed 0|index level 0"
+    "legislator|senator|mp|guest|employee|pupil|icpsr|pid|uid|caseid|userid|respid|seqn|"
+    "unnamed 0|index level 0"
 )
 _ID_NAME = re.compile(rf"({_ID_WORDS})( (no|nr|num|number|code|name))?|(.* )?id|id .*")
+
+# What the three columns of a long table are called.
+_SUFFIX = r"s?( ?(id|name|no|nr|number|code|key|text))?"
+VALUE_HEADING = re.compile(
+    r"(ratings?|values?|votes?|scores?|answers?|responses?|resp|stars|choice|grade|level|position|"
+    r"cast)( (code|value|cast|text))?"
+)
+ROW_HEADING = re.compile(
+    r"(row|user|respondent|participant|subject|person|student|patient|customer|voter|member|rater|"
+    rf"judge|legislator|senator|reviewer|guest|critic|case|icpsr|mp){_SUFFIX}|id"
+)
+COLUMN_HEADING = re.compile(
+    r"(column|col|item|question|variable|movie|film|title|product|book|song|bill|motion|roll|"
+    rf"roll ?call|division|statement|topic|issue|asin|isbn){_SUFFIX}|vote id"
+)
 
 
 class Table(NamedTuple):
@@ -25,6 +41,7 @@ class Table(NamedTuple):
     levels: Sequence[Any] | None = None
     row_names: list[Any] | None = None
     column_names: list[Any] | None = None
+    advice: str = ""  # one more remedy for a value that is refused
 
 
 def heading(name: str) -> str:
@@ -81,9 +98,10 @@ def _refuse_shape(data: Any, values: NDArray[Any]) -> None:
         )
     if isinstance(data, str) or hasattr(data, "__fspath__"):
         raise DataError(f"{data!r} is not a table. Read a file with co3.adapters.tables.read.")
+    shape = f" of shape {values.shape}" * bool(values.ndim)
     raise DataError(
-        f"Expected a table of rows and columns, but got a {type(data).__name__} of shape "
-        f"{values.shape}. Pass a two-dimensional array, a list of rows or a data frame."
+        f"Expected a table of rows and columns, but got {type(data).__name__}{shape}. "
+        "Pass a two-dimensional array, a list of rows or a data frame."
     )
 
 
@@ -92,6 +110,7 @@ def _from_frame(frame: Any, is_pandas: bool, levels: Sequence[Level] | None) -> 
     series = [column for _, column in frame.items()] if is_pandas else frame.get_columns()
     columns = [cells(column) for column in series]
     scales = [ordered_categories(column.dtype) for column in series]
+    _refuse_long(names, columns)
     row_names = list(frame.index) if is_pandas else None
     unlabelled = not is_pandas or (frame.index.name is None and frame.index.dtype.kind in "iu")
     if unlabelled and scales[:1] == [None] and _holds_names(str(names[0]), columns, levels):
@@ -100,8 +119,39 @@ def _from_frame(frame: Any, is_pandas: bool, levels: Sequence[Level] | None) -> 
     if levels is None and any(scales):
         levels = merge({str(name): s for name, s in zip(names, scales, strict=True) if s})
     elif levels is None:
+        _refuse_ids(names, columns)
         _refuse_other_columns(names, columns)
-    return Table(_side_by_side(columns, len(frame)), levels, row_names, names)
+    advice = " If the column holds no answers, drop it or move it to row_info."
+    return Table(_side_by_side(columns, len(frame)), levels, row_names, names, advice)
+
+
+def _refuse_long(names: list[Any], columns: list[NDArray[Any]]) -> None:
+    """Small user and item numbers beside the ratings would all pass for answers."""
+    headings = [heading(str(name)) for name in names] if len(names) <= 6 else []
+    found = [
+        [at for at, name in enumerate(headings) if pattern.fullmatch(name)]
+        for pattern in (ROW_HEADING, COLUMN_HEADING, VALUE_HEADING)
+    ]
+    if not all(found):
+        return
+    rows, items, values = (positions[-1] for positions in found)
+    if all(len(set(map(str, columns[at]))) < len(columns[at]) for at in (rows, items)):
+        raise DataError(
+            "The frame looks like a long table, with one answer on each line. Make it wide with "
+            f"frame.pivot(index={names[rows]!r}, columns={names[items]!r}, "
+            f"values={names[values]!r}) (in polars, on= for columns=), or use "
+            "OrdinalMatrix.from_triples. If these are all answers, pass frame.to_numpy()."
+        )
+
+
+def _refuse_ids(names: list[Any], columns: list[NDArray[Any]]) -> None:
+    for name, column in zip(names, columns, strict=True):
+        is_id = heading(str(name)).rpartition(" ")[2] == "id" and column.dtype.kind in "iuf"
+        if is_id and 2 < len(column) == len(np.unique(column)):
+            raise DataError(
+                f"Column {name!r} seems to number the rows. Drop it or move it to row_names; "
+                "if it holds answers, declare the scale with levels=[...]."
+            )
 
 
 def ordered_categories(dtype: Any) -> list[Any] | None:

@@ -162,6 +162,7 @@ def _infer(values: list[Level], answers: int, origin: Origin) -> tuple[Level, ..
     if not words:
         return tuple(figures)
     if (ordered := _natural_order(values)) is not None:
+        _check_labels(ordered, answers, origin)
         return declare(ordered)
     remedy = f"Give the order of all answers, lowest first, as {origin.as_levels}"
     unknown = word_scales.unknown(words)
@@ -198,6 +199,21 @@ def _check_figures(figures: Sequence[float], answers: int, origin: Origin) -> No
         raise _refusal(origin, strays, cause, f"If it is a level, declare {origin.as_levels}")
 
 
+def _check_labels(ordered: Sequence[Level], answers: int, origin: Origin) -> None:
+    """A number gives "9 - Refused" a place in the order, but does not make it a level."""
+    numbered = {word_scales.label_number(v) if isinstance(v, str) else v: v for v in ordered}
+    if None in numbered:
+        return
+    apart = number_scales.strays([n for n in numbered if n is not None], answers)
+    # In the middle of a scale, "3 - Don't know" is meant as its neutral step.
+    gaps = [isinstance(v, str) and word_scales.says_no_answer(v) for v in ordered]
+    outer = [gap and (all(gaps[:at]) or all(gaps[at:])) for at, gap in enumerate(gaps)]
+    codes = [v for (n, v), gap in zip(numbered.items(), outer, strict=True) if gap or n in apart]
+    if codes:
+        remedy = f"If it is a level, declare {origin.as_levels}"
+        raise _refusal(origin, codes, "looks like a no-answer code", remedy)
+
+
 def code_table(values: Iterable[Level | None], scale: Sequence[Level]) -> Codes:
     """Each value's code: 0 for None, and 1, 2, ... for the levels."""
     position = {key(level): code for code, level in enumerate(scale, 1)}
@@ -208,10 +224,11 @@ def encode(
     values: NDArray[Any],
     levels: Iterable[Any] | None,
     place: Callable[[int], str] = "position {}".format,
+    advice: str = "",
 ) -> tuple[Codes, tuple[Level, ...]]:
     """Code a flat array as 0 for missing and 1, 2, ... for the levels.
 
-    ``place`` words a position of the array for an error message.
+    ``place`` words a position of the array for an error message, and ``advice`` ends one.
     """
     if values.dtype.kind in "biuf":
         found, answers = _distinct_numbers(values)
@@ -225,7 +242,8 @@ def encode(
     def first_place(value: Level) -> str:
         return place(int(np.argmax(values == found[distinct.index(value)])))
 
-    scale = choose([v for v in listed if v is not None], answers, levels, Origin(first_place))
+    origin = Origin(first_place, otherwise=advice)
+    scale = choose([v for v in listed if v is not None], answers, levels, origin)
     table = code_table(distinct, scale)
     codes = np.empty(len(values), dtype=np.uint8)
     for part in chunks(len(values)):

@@ -13,7 +13,7 @@ from co3 import frames, triples
 from co3.arrays import Bools, Floats, Ints, chunks
 from co3.errors import DataError
 from co3.levels import Level, declare, encode
-from co3.notes import Items
+from co3.notes import Items, aligned
 from co3.triples import paired_positions as paired_positions
 
 if TYPE_CHECKING:
@@ -40,7 +40,8 @@ class OrdinalMatrix:
     row_names, column_names : sequence, optional
         By default a frame's labels, or positions from 0.
     row_info, column_info : mapping or frame, optional
-        Notes such as party or genre, one value for each row or column.
+        Notes such as party or genre, one value for each row or column. Here and in ``excluded``,
+        pandas labels that are the rows' or columns' names are matched by name.
 
     Attributes
     ----------
@@ -69,13 +70,15 @@ class OrdinalMatrix:
         self._columns = Items.build(
             "column", shape[1], _either(column_names, table.column_names), column_info
         )
-        asked = np.ones(shape, dtype=bool) if excluded is None else ~_mask(excluded, shape)
+        asked = np.ones(shape, dtype=bool)
+        if excluded is not None:
+            asked = ~_mask(aligned(excluded, self.row_names, self.column_names), shape)
 
         def place(at: int) -> str:
             row, column = divmod(int(np.flatnonzero(asked)[at]), shape[1])
             return f"row {self._rows.label(row)}, column {self._columns.label(column)}"
 
-        answers, self.levels = encode(table.values[asked], table.levels, place)
+        answers, self.levels = encode(table.values[asked], table.levels, place, table.advice)
         codes = np.full(shape, len(self.levels) + 1, dtype=np.uint8)
         codes[asked] = answers
         self.codes = triples.compact(sparse.csr_array(codes))

@@ -47,6 +47,29 @@ def _one_each(what: str, values: Any, side: str, count: int) -> list[Any]:
     return listed
 
 
+def aligned(data: Any, *names: tuple[str, ...]) -> Any:
+    """A pandas series or frame in the order of these names, on each axis that has just them."""
+    if not hasattr(data, "iloc"):
+        return data
+    for axis, (labels, wanted) in enumerate(zip(data.axes, names, strict=False)):
+        position = {_name(label): at for at, label in enumerate(labels)}
+        matching = len(labels) == len(position) == len(wanted) and position.keys() == set(wanted)
+        # Mere positions, as left by sorting or resetting an index, name nothing.
+        if matching and not _are_positions(wanted) and not _are_positions(position):
+            data = data.take([position[name] for name in wanted], axis=axis)
+    return data
+
+
+def _are_positions(names: Iterable[str]) -> bool:
+    return all(name == str(at) for at, name in enumerate(names))
+
+
+def _name(label: Any) -> str:
+    if isinstance(label, tuple):  # from an index with several levels
+        return " ".join(map(_name, label))
+    return "" if is_absent(label) else str(label)
+
+
 def _named_columns(side: str, info: Any) -> list[tuple[str, Any]]:
     if hasattr(info, "get_columns"):
         return [(column.name, column) for column in info.get_columns()]
@@ -70,11 +93,11 @@ class Items:
     @classmethod
     def build(cls, side: str, count: int, names: Iterable[Any] | None, info: Any) -> Items:
         given = range(count) if names is None else _one_each(f"{side}_names", names, side, count)
-        notes = {
-            name: tuple(map(_plain_note, _one_each(f"{side}_info[{name!r}]", values, side, count)))
-            for name, values in ([] if info is None else _named_columns(side, info))
-        }
-        return cls(tuple("" if is_absent(name) else str(name) for name in given), notes)
+        texts, notes = tuple(map(_name, given)), {}
+        for name, values in [] if info is None else _named_columns(side, info):
+            listed = _one_each(f"{side}_info[{name!r}]", aligned(values, texts), side, count)
+            notes[name] = tuple(map(_plain_note, listed))
+        return cls(texts, notes)
 
     def label(self, position: int) -> str:
         """A position, with the name if there is one, for a message."""

@@ -40,7 +40,10 @@ def paired_positions(
         return np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.intp)
     for side, positions, size in zip(("row", "column"), pair, shape or (None, None), strict=True):
         if positions.dtype.kind not in "iu":
-            raise DataError(f"{side}s must be integer positions, not {positions.dtype} values.")
+            raise DataError(
+                f"{side}s must be integer positions, not {positions.dtype} values. "
+                f"Give each {side}'s place among the {side} names, counting from 0."
+            )
         if positions.min() < 0:
             raise DataError(f"The {side} position {positions.min()} is negative; count from 0.")
         if size is not None and positions.max() >= size:

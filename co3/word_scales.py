@@ -7,6 +7,11 @@ from functools import cache
 
 # "5 - Strongly agree", "1 = never", "3) Often", or "Agree (4)".
 _NUMBERED = re.compile(r"(-?\d+)\s*[-–=:.)(]?\s*[^\W\d_].*|[^\W\d_].*\((-?\d+)\)")
+_DURATION = re.compile(r"\d+\s*(?:times? (?:an?|per) )?(minute|hour|day|week|month|year)s?\b", re.I)
+_NO_ANSWER = re.compile(
+    r"\b(do ?n[o']?t know|refus(ed|al)|not (applicable|asked|answered)|does not apply|no answer|"
+    r"n/a|missing|skipped|(prefer|rather) not)\b"
+)
 
 # In a ladder, commas separate steps and slashes the wordings of one step.
 _LADDERS = (
@@ -100,6 +105,10 @@ def label_number(text: str) -> int | None:
     return int(match[1] or match[2]) if match else None
 
 
+def says_no_answer(text: str) -> bool:
+    return _NO_ANSWER.search(fold(text)) is not None
+
+
 def unknown(words: Iterable[str]) -> list[str]:
     """The words that are not on the scale that holds most of them."""
     listed = list(words)
@@ -112,7 +121,9 @@ def ranks(values: Iterable[float | str]) -> list[float] | None:
     candidates: list[list[float | None]] = [
         [scale.get(phrase(str(value))) for value in listed] for scale in scales()
     ]
-    candidates.append([label_number(v) if isinstance(v, str) else v for v in listed])
+    # "1 week" is more than "2 days".
+    if len({match[1].lower() for v in listed if (match := _DURATION.match(str(v)))}) < 2:
+        candidates.append([label_number(v) if isinstance(v, str) else v for v in listed])
     for candidate in candidates:
         found = [rank for rank in candidate if rank is not None]
         if len(set(found)) == len(listed):

@@ -101,3 +101,42 @@ class TestOtherColumns:
 def test_what_is_not_a_table_is_refused(data, message):
     with pytest.raises(DataError, match=message):
         OrdinalMatrix(data)
+
+
+@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame])
+def test_a_long_frame_is_not_taken_for_three_columns_of_answers(frame):
+    long = frame({"userId": [1, 1, 2], "movieId": [1, 2, 1], "rating": [5, 3, 4]})
+    with pytest.raises(DataError, match="index='userId', columns='movieId', values='rating'"):
+        OrdinalMatrix(long)
+    wide = frame({"customer": ["Al", "Bo"], "product": [1, 2], "value": [3, 3]})
+    assert OrdinalMatrix(wide).column_names == ("product", "value")
+
+
+def test_columns_that_are_not_answers_are_refused_with_a_remedy():
+    answers = pd.DataFrame({"a": [1, 5, 3], "b": [2, 2, 4]})
+    with pytest.raises(DataError, match="'user_id' seems to number the rows"):
+        OrdinalMatrix(answers.assign(user_id=[1, 2, 3]))
+    with pytest.raises(DataError, match=r"'party'.*move it to row_info"):
+        OrdinalMatrix(answers.assign(party=list("DRD")))
+
+
+def test_labelled_notes_and_masks_are_matched_by_name():
+    frame = pd.DataFrame({"a": [1, 2, 3], "b": [2, 1, 1]}, index=["Al", "Bo", "Cy"])
+    party = pd.Series({"Cy": "I", "Al": "D", "Bo": "R"})
+    for notes in ({"party": party}, party.to_frame("party")):
+        matrix = OrdinalMatrix(frame, row_info=notes, excluded=(frame == 3).iloc[::-1, ::-1])
+        assert matrix.row_info["party"].tolist() == ["D", "R", "I"]
+        assert np.argwhere(matrix.excluded).tolist() == [[2, 0]]
+
+
+def test_notes_without_names_keep_their_order():
+    people = pd.DataFrame({"a": [3, 1, 2], "b": [1, 1, 2], "party": list("IDR")}).sort_values("a")
+    answers, party = people[["a", "b"]], people[["party"]]
+    for values, notes in ((answers.to_numpy(), party), (answers, party.reset_index(drop=True))):
+        assert OrdinalMatrix(values, row_info=notes).row_info["party"].tolist() == list("DRI")
+
+
+def test_an_index_with_several_levels_gives_plain_names():
+    columns = pd.MultiIndex.from_product([["rating"], ["Up", "Her"]])
+    matrix = OrdinalMatrix(pd.DataFrame([[1, 2]], columns=columns))
+    assert matrix.column_names == ("rating Up", "rating Her")

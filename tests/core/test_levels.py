@@ -136,3 +136,21 @@ def test_measurements_are_refused(values):
 def test_bad_values_are_named_with_their_place(values, levels, message):
     with pytest.raises(DataError, match=message):
         OrdinalMatrix(values, levels=levels)
+
+
+@pytest.mark.parametrize("code", ["4 - Don’t know", "0 = Not applicable", "Other (99)", "-9. Lost"])
+def test_a_numbered_no_answer_code_is_not_a_level(code):
+    with pytest.raises(DataError, match="looks like a no-answer code") as refusal:
+        OrdinalMatrix([["1 - Never", "2 - Sometimes", "3 - Often", code]])
+    assert code in str(refusal.value)
+
+
+def test_a_numbered_middle_step_is_a_level_whatever_it_says():
+    labels = ("1 - No", "2 - Don't know", "3 - Yes")
+    assert OrdinalMatrix([labels[::-1]]).levels == labels
+
+
+def test_durations_are_ordered_by_number_only_in_one_unit():
+    assert OrdinalMatrix([["2 days", "1 day"]]).levels == ("1 day", "2 days")
+    with pytest.raises(DataError, match="order of the words"):
+        OrdinalMatrix([["2 days", "1 week", "3 months"]])
