@@ -1,5 +1,7 @@
 """Reading whatever table an analyst has, and writing one that reads back whole."""
 
+import os
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +12,13 @@ from co3.matrix import OrdinalMatrix
 from . import stored, stored_csv
 from .options import Options
 from .reading import Reading, read_file
+from .sheet import Doubt
 
-__all__ = ["Reading", "inspect", "read", "write"]
+__all__ = ["Reading", "ReadingWarning", "inspect", "read", "write"]
+
+
+class ReadingWarning(UserWarning):
+    """A table was read, but on a guess that deserves a look."""
 
 
 def read(
@@ -36,7 +43,8 @@ def read(
     """Read a wide or long table from text, a workbook, Parquet or an R file.
 
     Options are needed only where the file is ambiguous, and then a ``DataError`` names the one
-    that settles it. Those that take a list also take one value, or text with commas.
+    that settles it. Those that take a list also take one value, or text with commas. A guess that
+    could be wrong, such as a code page, gives a ``ReadingWarning``; ``inspect`` tells all.
 
     Parameters
     ----------
@@ -64,11 +72,20 @@ def read(
         A workbook's sheet (by name, or counting from 1), an object of an .rda file, or a file in
         a zip archive.
     """
-    return inspect(**locals()).matrix
+    reading = inspect(**locals())
+    for remark in reading.remarks:
+        if isinstance(remark, Doubt):
+            warnings.warn(f"{path}: {remark}", ReadingWarning, stacklevel=2)
+    return reading.matrix
 
 
 def inspect(path: PathLike, **options: Any) -> Reading:
     """Read a table as ``read`` does, with the same options, and say how it was read."""
+    if not isinstance(path, str | os.PathLike):
+        raise DataError(
+            f"Expected the path of a file, not {type(path).__name__}. "
+            "A frame or an array goes straight to co3.OrdinalMatrix or co3.fit."
+        )
     return read_file(Path(path).expanduser(), Options(**options))
 
 

@@ -8,27 +8,16 @@ import numpy as np
 
 from co3 import frames, number_scales
 from co3.errors import DataError
+from co3.frames import COLUMN_HEADING, ROW_HEADING, VALUE_HEADING
 from co3.levels import Level
 
 from .options import Options, flag, listed
 from .sheet import Sheet, factorize
 
-_SUFFIX = r"s?( ?(id|name|no|nr|number|code|key|text))?"
-_VALUE = re.compile(
-    r"(ratings?|values?|votes?|scores?|answers?|responses?|resp|stars|choice|grade|level|position|"
-    r"cast)( (code|value|cast|text))?"
-)
-_ROW = re.compile(
-    r"(row|user|respondent|participant|subject|person|student|patient|customer|voter|member|rater|"
-    rf"judge|legislator|senator|reviewer|guest|critic|case|icpsr|mp){_SUFFIX}|id"
-)
-_COLUMN = re.compile(
-    r"(column|col|item|question|variable|movie|film|title|product|book|song|bill|motion|roll|"
-    rf"roll ?call|division|statement|topic|issue|asin|isbn){_SUFFIX}|vote id"
-)
 NAME_THEM = f"For a long table, pass {flag('rows')}, {flag('columns')} and {flag('values')}."
 _MOST_COLUMNS = 30
 _SAMPLED_ROWS = 20_000
+_FEW_LINES = 20
 
 
 class Triple(NamedTuple):
@@ -74,8 +63,9 @@ class _Search:
         self.headings = [frames.heading(name) * sheet.has_header for name in sheet.names]
         self.free = [at for at in range(len(sheet.names)) if at not in given.values()]
         self.scaled = [at for at in self.free if self._is_scaled(at, options)]
-        self.rows, self.columns = self._named("rows", _ROW), self._named("columns", _COLUMN)
-        self.values = self._named("values", _VALUE)
+        self.rows = self._named("rows", ROW_HEADING)
+        self.columns = self._named("columns", COLUMN_HEADING)
+        self.values = self._named("values", VALUE_HEADING)
 
     def _is_scaled(self, at: int, options: Options) -> bool:
         """Whether a column could hold answers."""
@@ -135,6 +125,10 @@ class _Search:
         stems = [re.sub(r"\d+", "#", self.headings[at]) for at in self.scaled]
         if any("#" in stem and stems.count(stem) > 1 for stem in stems):
             return False
+        # In a few lines, notes such as party and state tell the rows apart by chance.
+        crowded = len(set(self.scaled).difference(keys)) > 1 or len(self.cells) > 4
+        if self.height < _FEW_LINES and crowded and not self._repeats(0):
+            return False
         if named and (set(values) & set(self.scaled) or not self.scaled):
             return not doubtful or sum(map(self._could_be_answers, self.free)) <= 3
         if len(values) != 1:
@@ -147,18 +141,21 @@ class _Search:
 
     def _could_be_answers(self, at: int) -> bool:
         name = self.headings[at]
-        named = _ROW.fullmatch(name) or _COLUMN.fullmatch(name) or name.endswith("id")
+        named = ROW_HEADING.fullmatch(name) or COLUMN_HEADING.fullmatch(name) or name.endswith("id")
         return at in self.scaled and not named
 
     def _looks_listed(self, keys: tuple[int, int]) -> bool:
         """Whether small numbers are too orderly, or too many and distinct, to be answers."""
-        cells = [str(cell).strip() for at in keys for cell in self.cells[at].cells]
-        if (
-            sorted(keys) != [0, 1]
-            or not all(map(str.isdigit, cells))
-            or self._pair_share(*keys) < 1
-        ):
+        numbers = [at for at in keys if self._could_be_answers(at)]
+        cells = [str(cell).strip() for at in numbers for cell in self.cells[at].cells]
+        if sorted(keys) != [0, 1] or not all(map(str.isdigit, cells)):
             return False
+        if self._pair_share(*keys) < 1:
+            return False
+        if len(numbers) == 1:
+            pairs = len(self.cells[0].cells) * len(self.cells[1].cells)
+            chance_of_no_repeat = np.prod(1 - np.arange(self.height) / pairs)
+            return bool(chance_of_no_repeat < 0.02)
         grouped = any((np.diff(self.cells[at].which) >= 0).all() for at in keys)
         return self.height >= 30 or (self.height >= 6 and grouped)
 

@@ -4,12 +4,13 @@ import re
 
 import numpy as np
 
-from co3 import word_scales
+from co3 import number_scales, word_scales
 from co3.arrays import Ints
 from co3.errors import DataError
+from co3.wording import counted
 
 from .options import value_of
-from .sheet import Sheet, counted, is_blank, tidy
+from .sheet import Doubt, Sheet, is_blank, tidy
 
 _SUMMARY = re.compile(
     r"((grand|column|overall) )?(totals?|all|sum|summe|gesamt|totaal|mean|average|avg|mittelwert|"
@@ -45,12 +46,23 @@ def _end(sheet: Sheet, blank: Ints, fields: Ints | None) -> int:
         end -= 1
     if footer:
         first = next(filter(None, (tidy(series[min(footer)]) for series in sheet.series)))
-        sheet.remarks.append(f"Skipped {sheet.count(len(footer))} at the end, from {first[:40]!r}.")
+        remark = f"Skipped {sheet.count(len(footer))} at the end, from {first[:40]!r}."
+        if _could_be_data(sheet, min(footer)):
+            remark = Doubt(f"{remark} If that is a row of answers, give it another name.")
+        sheet.remarks.append(remark)
     elif end < sheet.height:
         sheet.remarks.append(
             f"Ignored {sheet.count(sheet.height - end)} of empty cells at the end."
         )
     return end
+
+
+def _could_be_data(sheet: Sheet, row: int) -> bool:
+    """Whether a row called "Total" or "Sum" has only values that the rows above it have."""
+    near = np.arange(max(0, row - _MOST_FOOTER_LINES), row)
+    seen = {tidy(cell) for series in sheet.series[1:] for cell in series.gather(near)}
+    cells = [text for series in sheet.series[1:] if (text := tidy(series[row]))]
+    return len(cells) > 1 and seen.issuperset(cells)
 
 
 def _footer(sheet: Sheet, rows: list[int], fields: Ints | None) -> list[int]:
@@ -61,6 +73,8 @@ def _footer(sheet: Sheet, rows: list[int], fields: Ints | None) -> list[int]:
         texts = [text for text in map(tidy, records[at]) if text]
         label = word_scales.fold(texts[0]) if texts else ""
         if not isinstance(value_of(label), str) or word_scales.is_known(label):
+            break
+        if label == "sd" and not any(map(_is_measurement, texts)):  # South Dakota, or a party
             break
         alone = len(texts) == 1
         short = fields is not None and fields[rows[at]] < len(sheet.names)
@@ -74,6 +88,10 @@ def _footer(sheet: Sheet, rows: list[int], fields: Ints | None) -> list[int]:
         elif not (alone or short):
             break
     return rows[start:]
+
+
+def _is_measurement(text: str) -> bool:
+    return isinstance(value := value_of(text), float) and not number_scales.on_quarters(value)
 
 
 def _refuse_short(sheet: Sheet, fields: Ints, blank: Ints) -> None:

@@ -18,6 +18,7 @@ _NO_ANSWER = {
 }
 # Exactly three digits after the comma could be thousands.
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,(\d{1,2}|\d{4,})|[+-]?0,\d+")
+_RANGE = re.compile(r"\s*(-?\d+)\s*(?:-|–|:|\.\.\.?)\s*(-?\d+)\s*")
 
 
 class Gap(enum.Enum):
@@ -47,6 +48,12 @@ def listed(given: Any) -> list[Any]:
     if given is None:
         return []
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def _whole_numbers(text: str) -> range | None:
+    """The steps of "1-5", "1:5" or "1..5"."""
+    match = _RANGE.fullmatch(text)
+    return match and range(int(match[1]), int(match[2]) + 1)
 
 
 def value_of(cell: Any) -> Level | None:
@@ -115,7 +122,7 @@ class Options:
         if isinstance(given, str):
             given = [given]
         if isinstance(given, list | tuple) and len(given) == 1 and isinstance(given[0], str):
-            given = given[0].split(",")
+            given = _whole_numbers(given[0]) or given[0].split(",")
         return None if given is None else core.declare(given)
 
     @cached_property

@@ -15,7 +15,7 @@ from co3.matrix import OrdinalMatrix
 from . import delimited, encoding, layout, limits, long, packing, stored, stored_csv, wide
 from .coding import recode
 from .options import Options, flag
-from .sheet import Sheet, from_typed
+from .sheet import Doubt, Sheet, from_typed
 
 _TEXT_OPTIONS = "separator encoding"
 _GRID_OPTIONS = f"{_TEXT_OPTIONS} header skip_lines"
@@ -111,7 +111,8 @@ def _text(path: Path, folder: Path, options: Options) -> Reading:
         return Reading(recode(matrix, options), stored.NAME, laid_out)
     sheet, separator = delimited.read(path, options)
     if guessed:
-        sheet.remarks.append(f"Assumed {code_page}; if names look wrong, pass {flag('encoding')}.")
+        doubt = Doubt(f"Assumed {code_page}; if names look wrong, pass {flag('encoding')}.")
+        sheet.remarks.append(doubt)
     form = f"{code_page} text with {delimited.SEPARATORS.get(separator, repr(separator))}"
     return _from_sheet(sheet, form, options)
 

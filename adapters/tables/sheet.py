@@ -17,12 +17,17 @@ from co3.arrays import Bools, Ints, chunks
 from co3.errors import DataError
 from co3.levels import Level, key, listing
 from co3.notes import Note
+from co3.wording import counted
 
 from .options import Cell, Gap, Options, flag, listed, spells_no_answer, value_of
 from .spreadsheet import unguard
 
 _WHOLE_OR_EMPTY = re.compile(r"(-?\d+(\.0)?)?")
 _LEADING_ZERO_OR_LONG = re.compile(r"[+-]?(0\d.*|\d{16,})")
+
+
+class Doubt(str):
+    """A remark on a guess that could be wrong, of which even a plain ``read`` warns."""
 
 
 class Column(NamedTuple):
@@ -64,10 +69,6 @@ class Column(NamedTuple):
         ):
             return list(texts)
         return list(values)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def tidy(cell: Cell) -> str:

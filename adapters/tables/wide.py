@@ -9,14 +9,14 @@ import numpy as np
 
 from co3 import frames
 from co3.errors import DataError
-from co3.levels import Codes, Level
+from co3.levels import Codes, Level, key
 from co3.matrix import OrdinalMatrix
 
 from . import roles
 from .coding import code_cells
 from .layout import NAME_THEM
 from .options import Cell, Options, flag, listed, origin
-from .sheet import Column, Sheet, factorize
+from .sheet import Column, Doubt, Sheet, factorize
 
 Item = TypeVar("Item")
 
@@ -50,6 +50,13 @@ def read(sheet: Sheet, options: Options) -> OrdinalMatrix:
     if empty := [answers[n] for n in np.flatnonzero(codes.max(axis=0) == 0)]:
         sheet.remarks.append(f"No answers in {sheet.named(empty)}.")
     _report(sheet, naming, notes)
+    if not listed(options.answers):
+        guessed = {at: columns[at] for at in notes if at not in noted}
+        _doubt_roles(sheet, guessed, answers, scale, options)
+        if naming is None and answers[0] == 0:
+            _doubt_counter(sheet, columns[0])
+        if names and len(columns) == 3 and options.layout is None:
+            _doubt_layout(sheet, names)
     return OrdinalMatrix.from_codes(
         codes,
         scale,
@@ -107,6 +114,8 @@ def _name_column(sheet: Sheet, columns: list[Column], candidates: list[int]) -> 
 
 def _are_names(sheet: Sheet, at: int, names: list[str]) -> bool:
     """Whether values that happen to differ are names, and not times, measurements or comments."""
+    if frames.heading(sheet.names[at]) in ("state", "party"):
+        return at == 0 and len(names) == sheet.height
     if roles.is_background(sheet.names[at]) or all(map(_DATE_OR_DECIMAL.fullmatch, names)):
         return False
     return at <= 1 or not (all(map(str.isdigit, names)) or max(map(len, names)) > 60)
@@ -145,3 +154,45 @@ def _report(sheet: Sheet, naming: int | None, notes: list[int]) -> None:
     if naming is not None and sheet.names[naming]:
         source = repr(sheet.names[naming]) if sheet.has_header else f"column {naming}"
         sheet.remarks.insert(0, f"Row names from {source}.")
+
+
+def _doubt_roles(
+    sheet: Sheet,
+    notes: dict[int, Column],
+    answers: list[int],
+    scale: Sequence[Level],
+    options: Options,
+) -> None:
+    """Point out the notes that are on the answers' scale, or are numbered like the answers."""
+    levels = set(map(key, scale))
+    stems = {re.sub(r"\d+", "#", sheet.names[at]) for at in answers if sheet.has_header}
+    alike = [
+        at
+        for at, column in notes.items()
+        if ((values := column.answers(options)) and values.keys() <= levels)
+        or re.sub(r"\d+", "#", sheet.names[at]) in stems
+    ]
+    if alike:
+        sheet.remarks.append(
+            Doubt(
+                f"Set aside {sheet.named(alike)}, which could also be answers. "
+                f"Settle it with {flag('answers')} or {flag('notes')}."
+            )
+        )
+
+
+def _doubt_counter(sheet: Sheet, first: Column) -> None:
+    if sheet.height > 3 and first.names() == [str(n + 1) for n in range(sheet.height)]:
+        sheet.remarks.append(
+            Doubt(
+                f"Took {sheet.named([0])} as answers, though it counts 1, 2, 3, ... "
+                f"Settle it with {flag('rows', sheet.names[0])} or {flag('answers')}."
+            )
+        )
+
+
+def _doubt_layout(sheet: Sheet, names: list[str]) -> None:
+    if 2 * len(set(names)) <= len(names):
+        sheet.remarks.append(
+            Doubt(f"The row names repeat, as in a long table. Settle it with {flag('layout')}.")
+        )
