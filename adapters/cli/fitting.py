@@ -70,6 +70,11 @@ def fit(
 def _layer_names(files: list[Path]) -> dict[str, Path]:
     if len({path.resolve() for path in files}) < len(files):
         raise ValueError("A file is given twice, which would count its answers twice. Drop one.")
+    if absent := [path for path in files[1:] if not path.exists()]:
+        raise FileNotFoundError(
+            f"{absent[0]}: No such file. If it belongs to an option's list, join the list with "
+            "commas, as in --missing 98,99."
+        )
     by_stem = {path.stem: path for path in files}
     return by_stem if len(by_stem) == len(files) else {str(path): path for path in files}
 
@@ -126,7 +131,7 @@ def resume(
     results.claim(folder, overwrite=True)
     fitted = co3.resume(before, sweeps=sweeps, jobs=jobs, checkpoint=folder / results.CHECKPOINT)
     kept = {key: entry for key, entry in earlier.items() if key == "dimensions"}
-    _finish(fitted, folder, rds=rds, earlier=kept)
+    _finish(fitted, folder, rds=rds, title=earlier.get("title"), earlier=kept)
 
 
 def report(
@@ -145,6 +150,7 @@ def report(
     if page.suffix.lower() not in (".html", ".htm") or page.is_dir():
         page /= results.REPORT
     results.claim_file(page, overwrite)
+    title = title or results.earlier_summary(source.parent, fitted).get("title")
     pages.write(fitted, page, title=title, nouns=results.nouns(fitted.data), overwrite=overwrite)
     terminal.result(f"Open {page} in a browser.")
 

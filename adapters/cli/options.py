@@ -36,7 +36,9 @@ _List = list[str] | None
 class Reader:
     """The options of ``tables.read``, which splits lists at their commas."""
 
-    levels: Annotated[_List, option("The scale, lowest first.", "A,B,...", _READING)] = None
+    levels: Annotated[
+        _List, option("The scale, lowest first, or a range: 1-5.", "A,B,...", _READING)
+    ] = None
     missing: Annotated[_List, option("Values that mean no answer.", "A,B,...", _READING)] = None
     excluded: Annotated[_List, option("Values that mean not asked.", "A,B,...", _READING)] = None
     layout: Annotated[

@@ -113,7 +113,9 @@ def deliver(
     fit.save(folder / FIT, overwrite=True)
     terminal.result(_as_text(fit, folder, dimensions, comparison))
     _write_tables(fit, folder)
-    _write_json({**(earlier or {}), **_summary(fit, dimensions, comparison)}, folder / SUMMARY)
+    titled = {} if title is None else {"title": title}
+    summary = {**titled, **(earlier or {}), **_summary(fit, dimensions, comparison)}
+    _write_json(summary, folder / SUMMARY)
     # A fit.rds of earlier draws would contradict the other files.
     if rds := rds or (folder / RDS).exists():
         from .. import r

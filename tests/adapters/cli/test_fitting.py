@@ -163,6 +163,17 @@ def test_the_demo_names_senators_and_can_be_run_twice(run, pages):
     assert [page["nouns"] for page in pages] == [("senators", "roll calls"), ("users", "movies")]
 
 
+def test_the_demo_keeps_its_title(run, pages):
+    run("demo movies --sweeps 4 --chains 1")
+    for command in ("resume co3-demo --sweeps 6", "report co3-demo --overwrite"):
+        run(command)
+        assert pages[-1]["title"] == "MovieLens ratings of 28 movies by 60 users"
+
+
+def test_a_list_with_spaces_is_not_blamed_on_the_table(run, no_sampling):
+    assert "join the list with commas" in run("fit t.csv --out o --levels 1 2 3", 2).err
+
+
 def test_compare_without_r_says_what_to_install(run, no_sampling, monkeypatch):
     monkeypatch.setattr(biclustermd, "unavailable", lambda: "Install [r] first.")
     assert run("compare t.csv", 2).err == "Error: Install [r] first.\n"
