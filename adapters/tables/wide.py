@@ -192,7 +192,7 @@ def _doubt_counter(sheet: Sheet, first: Column) -> None:
 
 
 def _doubt_layout(sheet: Sheet, names: list[str]) -> None:
-    if 2 * len(set(names)) <= len(names):
+    if 2 < 2 * len(set(names)) <= len(names):
         sheet.remarks.append(
             Doubt(f"The row names repeat, as in a long table. Settle it with {flag('layout')}.")
         )

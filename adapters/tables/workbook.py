@@ -30,6 +30,8 @@ def read(path: Path, options: Options) -> tuple[Sheet, str]:
         raise DataError(
             f"It cannot be read as a workbook ({cause}). Save it without a password, or as CSV."
         ) from None
+    # A workbook keeps a date as its midnight.
+    frame = frame.with_columns(pl.col(pl.String).str.strip_suffix(" 00:00:00"))
     head = frame.head(int(options.skip_lines or 0) + _HEAD_ROWS).fill_null("").rows()
     header = find_header(list(map(list, head)), options)
     body = frame.slice(header.start)

@@ -218,3 +218,12 @@ def test_a_stray_cell_in_a_far_corner_is_refused_before_the_sheet_is_allocated(t
         sheet.write("XFD20000", 1)
     with pytest.raises(DataError, match=r"cells in a sheet.*XFD20000"):
         tables.read(tmp_path / "book.xlsx")
+
+
+def test_a_workbook_s_dates_gain_no_time_of_day(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "v.xlsx", {"default_date_format": "yyyy-mm-dd"}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["name", datetime.date(2024, 1, 5), datetime.date(2024, 2, 9)])
+        sheet.write_row(1, 0, ["Al", "For", "Against"])
+        sheet.write_row(2, 0, ["Bo", "For", "For"])
+    assert tables.read(tmp_path / "v.xlsx").column_names == ("2024-01-05", "2024-02-09")
