@@ -27,7 +27,8 @@ def change_basis(rng: np.random.Generator, target: Target, state: State) -> Stat
     maps = np.eye(layout.dim) + width * noise
     # Reflections matter to a prior that is not centred, and no small step leads to them.
     maps[-1] *= 1 - 2 * rng.integers(2, size=(layout.parts, 1, layout.dim))
-    maps = maps[rng.permutation(_IMAGES)]
+    # Parts choose their images apart, so each needs a shuffle of its own.
+    maps = maps[rng.random(maps.shape[:2]).argsort(axis=0), np.arange(layout.parts)]
     inverses = np.linalg.inv(maps)
     images = [
         image.swapaxes(1, 2).reshape(_IMAGES, -1, layout.width)

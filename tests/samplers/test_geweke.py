@@ -176,6 +176,21 @@ def test_broken_move_fails(monkeypatch, move):
     assert move_z(move, LEARNED) > FAIL
 
 
+def test_layers_are_reflected_independently():
+    """Reflections in step would keep each layer's own distribution, but not the joint one."""
+    rng, prior, items = np.random.default_rng(1), co3.MatrixNormal([[0.01, 0.01]]), np.arange(40)
+    layers = {str(layer): co3.OrdinalMatrix(np.eye(40)) for layer in range(20)}
+    target = Target(layers, co3.Model(1, row_prior=prior, column_prior=prior))
+    flips = []
+    for _ in range(1000):
+        state = State.initial(target, *(Clusters(items, p.draw(rng, 40)) for p in target.priors))
+        moved = symmetries.change_basis(rng, target, state)
+        flips.append(np.count_nonzero(moved.rows.factors[0] * state.rows.factors[0] < 0))
+    spread = (np.array(flips) - np.mean(flips)) ** 2
+    binomial = np.mean(flips) * (1 - np.mean(flips) / target.layout.parts)
+    assert largest_z(spread[:, None], (binomial, 0.0)) < PASS
+
+
 def sampler_z(make_sampler, model, sweeps):
     """Alternate sweeps with fresh data, and compare with independent draws from the model."""
     rng = np.random.default_rng(1)
