@@ -12,7 +12,7 @@ import numpy as np
 from co3.arrays import Floats
 from co3.distributions import whole
 from co3.errors import FitWarning
-from co3.fitting import choose_seed, fit, model_for, warn_about
+from co3.fitting import choose_seed, model_for, warn_about, whole_fit
 from co3.layers import as_layers
 from co3.matrix import OrdinalMatrix
 from co3.model import Model
@@ -124,9 +124,7 @@ def _scored_fit(
     with warnings.catch_warnings(), single_threaded():
         # The chosen fit's warnings are given once, by the caller's process.
         warnings.simplefilter("ignore", FitWarning)
-        result = fit(layers, model, seed=seed, jobs=1, progress=False, **options)
-        if result.run.interrupted:
-            raise KeyboardInterrupt
+        result = whole_fit(layers, model, seed=seed, jobs=1, progress=False, **options)
         return _Scored(result, result.lpml, result.lpml_error, *cell_scores(result))
 
 

@@ -1,12 +1,14 @@
 """Runs all chains in stretches, with progress, checkpoints and a clean stop at Ctrl-C."""
 
 import time
+import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
 from co3 import chains as chain_tools
 from co3.chains import Bookmark, Draw
 from co3.draws import Run
+from co3.errors import FitWarning
 from co3.files import PathLike
 from co3.matrix import OrdinalMatrix
 from co3.memory import check_memory
@@ -68,8 +70,12 @@ class Driver:
         # Starting processes costs about as much as this many sweeps of a small matrix.
         work = (schedule.limit - job.done) * len(chains) * (1 + self._stored / 20_000)
         self._workers = count_workers(jobs, len(chains), pays=work > 1500)
-        check_memory(job.target, job.sampler, schedule, len(chains), self._workers)
-        self._stretch, self._next_checkpoint = _LEAST_STRETCH, 0.0
+        check_memory(
+            job.target, job.sampler, schedule.longest(job.target), len(chains), self._workers
+        )
+        self._is_large = self._stored > _SHARED_MEMORY_CELLS
+        self._stretch, self._next_checkpoint = 1 if self._is_large else _LEAST_STRETCH, 0.0
+        self._last_stage: Job | None = None
 
     def run(self, progress: bool | None) -> Fit:
         try:
@@ -78,17 +84,21 @@ class Driver:
         except KeyboardInterrupt:
             if not self.job.done:
                 raise
-            fit = self.job.result(interrupted=True)
-        if self.checkpoint is not None:
-            fit.save(self.checkpoint, overwrite=True)
+            fit = self._so_far()
+        self._save(fit)
         return fit
+
+    def _so_far(self) -> Fit:
+        """Doubling makes burn-in of a stage's draws. They count until the next has as many."""
+        jobs = filter(None, (self.job, self._last_stage))
+        return max(jobs, key=lambda job: len(job.draws[0])).result(interrupted=True)
 
     def _run_stages(self, report: Report) -> Fit:
         target, prepared, note = self.job.target, None, ""
         if self.job.sampler == "blocks":
             with single_threaded():
                 prepared = Prepared.build(chain_tools.generator(self.job.seed, 0), target)
-        with pool(self._workers, share_memory=self._stored > _SHARED_MEMORY_CELLS) as parallel:
+        with pool(self._workers, share_memory=self._is_large) as parallel:
             while True:
                 schedule, chains = self.job.bookmark
                 while self.job.done < schedule.sweeps:
@@ -99,7 +109,7 @@ class Driver:
                 fit, chains = self.job.result(interrupted=False), self.job.bookmark.chains
                 if schedule.sweeps >= schedule.limit or fit.diagnostics.converged:
                     return fit
-                bookmark = Bookmark(schedule.doubled(target), chains)
+                self._last_stage, bookmark = self.job, Bookmark(schedule.doubled(target), chains)
                 self.job = replace(self.job, bookmark=bookmark, draws=((),) * len(chains))
                 note = " longer, until the chains agree"
 
@@ -126,6 +136,18 @@ class Driver:
     def _save_if_due(self) -> None:
         began = time.monotonic()
         if self.checkpoint is not None and began >= self._next_checkpoint:
-            self.job.result(interrupted=True).save(self.checkpoint, overwrite=True)
+            self._save(self._so_far())
             cost = time.monotonic() - began
             self._next_checkpoint = began + max(_CHECKPOINT_SECONDS, 20 * cost)
+
+    def _save(self, fit: Fit) -> None:
+        """A path that never worked is an error. A disk that fills up must not end the run."""
+        if self.checkpoint is None:
+            return
+        try:
+            fit.save(self.checkpoint, overwrite=True)
+        except OSError as error:
+            if not self._next_checkpoint:
+                raise
+            message = f"The checkpoint {self.checkpoint} is out of date: {error}. Make room for it."
+            warnings.warn(message, FitWarning, stacklevel=1)

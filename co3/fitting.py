@@ -45,8 +45,8 @@ def fit(
     sampler : "blocks" or "gibbs"
         "gibbs" is the paper's Algorithm 1: the same posterior, far more slowly.
     sweeps : int, optional
-        For each chain, burn-in included. By default the run starts short and doubles while the
-        chains disagree, up to a length set by the data's size.
+        For each chain, burn-in included. Unless ``burn_in`` or ``thin`` is given, a default run
+        starts short and doubles while the chains disagree, up to a length set by the data's size.
     burn_in : int, optional
         Half of ``sweeps`` by default.
     thin : int, optional
@@ -107,14 +107,14 @@ def resume(
     schedule, chains = before.states
     done = chains[0].sweeps
     if sweeps is not None:
-        least = max(done, schedule.burn_in + schedule.thin)
-        if whole("sweeps", sweeps) < least:
+        sweeps, least = whole("sweeps", sweeps), max(done, schedule.burn_in + schedule.thin)
+        if sweeps < least:
             raise ValueError(
                 f"sweeps is the new total, and this run has done {done} with a burn-in of "
                 f"{schedule.burn_in}. Give at least {least}."
             )
         schedule = replace(schedule, sweeps=sweeps, limit=sweeps)
-    if checkpoint is not None and not _same_run(checkpoint, before):
+    if checkpoint is not None and not _is_superseded(checkpoint, before):
         refuse_existing(checkpoint, "It holds something else; choose another name.")
     draws = tuple(tuple(chain[: schedule.kept(done)]) for chain in unstack(before.draws))
     run, target = before.run, Target(before.layers, before.model)
@@ -124,22 +124,36 @@ def resume(
     return warn_about(Driver(job, jobs, checkpoint).run(progress))
 
 
+def whole_fit(data: Any, model: Model | None, **options: Any) -> Fit:
+    """`fit`, for work made of several fits: Ctrl-C must end that work, not shorten one of them."""
+    result = fit(data, model, **options)
+    if result.run.interrupted:
+        raise KeyboardInterrupt
+    return result
+
+
 def choose_seed(seed: int | None) -> int:
     # Drawn seeds fit R's integers, so that a comparison can pass them on.
     return secrets.randbits(31) if seed is None else whole("seed", seed, 0)
 
 
-def _same_run(path: PathLike, run: Fit) -> bool:
-    """Whether the file holds this run, at this or another sweep."""
+def _is_superseded(path: PathLike, run: Fit) -> bool:
+    """Whether the file holds this very run, at this sweep or an earlier one."""
     try:
         stored = load(path)
     except (OSError, DataError):
         return False
-    return (stored.run.seed, stored.model, repr(stored.layers)) == (
-        run.run.seed,
-        run.model,
-        repr(run.layers),
-    )
+
+    def identity(fit: Fit) -> tuple[Any, ...]:
+        layers = [
+            (name, m.shape, m.levels, m.row_names, m.column_names) for name, m in fit.layers.items()
+        ]
+        return fit.run.seed, fit.run.sampler, fit.run.chains, fit.model, layers
+
+    if identity(stored) != identity(run) or stored.run.sweeps > run.run.sweeps:
+        return False
+    pairs = zip(stored.layers.values(), run.layers.values(), strict=True)
+    return not any((theirs.codes != ours.codes).nnz for theirs, ours in pairs)
 
 
 def model_for(sampler: str, model: Model | None) -> Model:

@@ -1,6 +1,7 @@
 """Several responses for each cell: a stack of matrices with the same rows and columns."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,8 @@ def as_layers(data: Any) -> dict[str, OrdinalMatrix]:
         name: layer if isinstance(layer, OrdinalMatrix) else OrdinalMatrix(layer)
         for name, layer in named.items()
     }
-    _check_aligned(layers)
+    if len(layers) > 1:
+        _check_aligned(layers)
     return layers
 
 
@@ -46,12 +48,19 @@ def _check_aligned(layers: dict[str, OrdinalMatrix]) -> None:
                 f"{name!r} has shape {layer.shape} but {first_name!r} has {first.shape}. "
                 "Layers need the same rows and columns; fill absent ones with missing cells."
             )
-        for side in ("row", "column"):
-            ours, theirs = getattr(first, f"{side}_names"), getattr(layer, f"{side}_names")
-            unnamed = tuple(map(str, range(len(ours))))
-            if ours != theirs and unnamed not in (ours, theirs):
-                at = next(i for i in range(len(ours)) if ours[i] != theirs[i])
-                raise DataError(
-                    f"{side.capitalize()} {at} is {theirs[at]!r} in {name!r} but {ours[at]!r} in "
-                    f"{first_name!r}. Put the {side}s of all layers in one order."
-                )
+    for side in ("row", "column"):
+        _check_names(
+            side, {name: getattr(layer, f"{side}_names") for name, layer in layers.items()}
+        )
+
+
+def _check_names(side: str, names: dict[str, tuple[str, ...]]) -> None:
+    """Layers without names of their own are taken to be in order."""
+    named = [item for item in names.items() if item[1] != tuple(map(str, range(len(item[1]))))]
+    for (first_name, ours), (name, theirs) in pairwise(named):
+        if ours != theirs:
+            at = next(i for i in range(len(ours)) if ours[i] != theirs[i])
+            raise DataError(
+                f"{side.capitalize()} {at} is {theirs[at]!r} in {name!r} but {ours[at]!r} in "
+                f"{first_name!r}. Put the {side}s of all layers in one order."
+            )

@@ -53,16 +53,21 @@ def _needs(
         * schedule.kept(schedule.sweeps)
         * draw
     }
+    blocks = bounds[0] * bounds[1]
     if sampler == "gibbs":
         remedy = "Algorithm 1 holds every cell, missing or not: use sampler='blocks'"
-        return needs | {remedy: 48.0 * workers * layout.parts * rows * columns}
+        cells = 48.0 * layout.parts * rows * columns + 40.0 * (
+            rows * bounds[0] + columns * bounds[1]
+        )
+        first_blocks = target.max_clusters[0] * target.max_clusters[1]
+        return needs | {remedy: workers * (cells + 80.0 * layout.channels * first_blocks)}
     stored = sum(layer.codes.nnz for layer in target.layers)
     codes = sum(layout.level_counts) + len(layout.level_counts)
     tallies = sum(
         min(4.0 * items * clusters * codes, 4.0 * SPARSE_COST * stored)
         for items, clusters in zip(target.shape, bounds[::-1], strict=True)
     )
-    tables = 8.0 * layout.channels * (12 * bounds[0] * bounds[1] + max(bounds) * layout.width**2)
+    tables = 8.0 * layout.channels * (12 * blocks + max(bounds) * layout.width**2 / target.groups)
     return needs | {
         "Use fewer rows or columns": 5.0 * stored + 16 * (rows + columns) * (layout.width + 10),
         f"Lower max_clusters (now {bounds[0]} and {bounds[1]}), dim or jobs": workers

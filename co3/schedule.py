@@ -31,6 +31,9 @@ class Schedule:
     def kept(self, sweeps: int) -> int:
         return max(0, sweeps - self.burn_in) // self.thin
 
+    def longest(self, target: Target) -> "Schedule":
+        return self if self.sweeps >= self.limit else self.doubled(target).longest(target)
+
     def doubled(self, target: Target) -> "Schedule":
         return replace(_fixed(target, 2 * self.sweeps, None, None), limit=self.limit)
 

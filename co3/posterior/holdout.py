@@ -175,7 +175,7 @@ def missingness_test(
     ``fit_options`` go to `co3.fit`. The data cannot show whether the unseen answers themselves
     differ from the seen ones.
     """
-    from co3.fitting import fit
+    from co3.fitting import whole_fit
 
     layers, share = as_layers(data), _checked_share(share)
     name = list(layers)[layer_index(layers, layer)]
@@ -188,7 +188,9 @@ def missingness_test(
         losses = []
         for kind in ("informative", "ignorable"):
             variant = replace(model or Model(), missingness=kind)
-            fitted = fit(layers | {name: training}, variant, seed=fit_seed + fold, **fit_options)
+            fitted = whole_fit(
+                layers | {name: training}, variant, seed=fit_seed + fold, **fit_options
+            )
             losses.append(score(fitted, held_out, name).losses)
             noise += _monte_carlo_variance(fitted, held_out, name) / folds**2
             converged &= fitted.diagnostics.converged

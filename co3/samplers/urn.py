@@ -39,8 +39,7 @@ def scan(
     """
     items, clusters = urn.existing.shape
     noise = rng.gumbel(size=(items, clusters + 1))
-    scores = np.empty((items, clusters + items))
-    scores[:, :clusters] = urn.existing + noise[:, 1:]
+    scores = urn.existing + noise[:, 1:]
     opening = urn.new + noise[:, 0]
     staying = opening if urn.alone is None else urn.alone + noise[:, 0]
 
@@ -57,7 +56,7 @@ def scan(
     # An item whose own cluster leads by more than sizes can make up is passed over at no cost.
     positions = np.arange(items)
     own = scores[positions, labels]
-    rivals = scores[:, :clusters].copy()
+    rivals = scores.copy()
     rivals[positions, labels] = opening - log_rate
     leads = own - rivals.max(axis=1) - math.log(sum(count))
     lead, alive, parents = leads.tolist(), clusters, []
@@ -77,6 +76,8 @@ def scan(
             alive += 1
             if others or urn.alone is None:
                 choice = len(count)
+                if choice == scores.shape[1]:
+                    scores = np.concatenate([scores, np.empty_like(scores)], axis=1)
                 count.append(0)
                 parents.append(item)
                 scores[:, choice] = column = urn.newborn(item) + rng.gumbel(size=items)

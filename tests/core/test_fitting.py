@@ -121,6 +121,33 @@ def test_ctrl_c_keeps_the_draws_and_resume_finishes(reference, tmp_path, stretch
     assert not co3.load(path).run.interrupted
 
 
+def test_ctrl_c_just_after_doubling_keeps_the_finished_stage(monkeypatch):
+    monkeypatch.setattr(Diagnostics, "converged", False)
+    interrupt_stretch(monkeypatch, 18)
+    with pytest.warns(co3.FitWarning, match="Interrupted after 160"):
+        assert co3.fit(DATA, chains=1, seed=1).row_draws.shape == (1, 80, 20)
+
+
+@pytest.mark.filterwarnings("ignore:Interrupted")
+@pytest.mark.parametrize("work", [co3.missingness_test, co3.select_dimension])
+def test_ctrl_c_ends_work_made_of_several_fits(monkeypatch, work):
+    interrupt_stretch(monkeypatch, 2)
+    with pytest.raises(KeyboardInterrupt):
+        work(DATA, **SHORT, jobs=1)
+
+
+def test_a_disk_that_fills_up_does_not_end_the_run(reference, tmp_path, monkeypatch):
+    def save_once(fit, path, overwrite, save=co3.Fit.save):
+        if path.exists():
+            raise OSError("No space left on device")
+        save(fit, path)
+
+    monkeypatch.setattr(co3.Fit, "save", save_once)
+    with pytest.warns(co3.FitWarning, match="out of date: No space"):
+        assert_same_draws(reference, co3.fit(DATA, **SHORT, checkpoint=tmp_path / "run.npz"))
+    assert co3.load(tmp_path / "run.npz").run.sweeps == 10
+
+
 def test_ctrl_c_before_any_state_is_raised(monkeypatch):
     interrupt_stretch(monkeypatch, 1)
     with pytest.raises(KeyboardInterrupt):
@@ -137,12 +164,15 @@ def test_extending_equals_an_unbroken_run(sampler):
 def test_resume_refuses_to_shorten_or_to_replace_another_file(reference, tmp_path):
     with pytest.raises(ValueError, match="at least 60"):
         co3.resume(reference, sweeps=50)
-    other = tmp_path / "other.npz"
-    co3.fit(DATA, sweeps=4, seed=9, checkpoint=other)
-    for start in (co3.resume, lambda _, checkpoint: co3.fit(DATA, checkpoint=checkpoint)):
+    co3.resume(reference, sweeps=np.int64(62)).save(tmp_path / "longer.npz")
+    shuffled = co3.OrdinalMatrix.from_codes(DATA.codes[::-1], DATA.levels)
+    co3.fit(shuffled, **SHORT | {"sweeps": 4}, checkpoint=tmp_path / "other data.npz")
+    co3.fit(DATA, **SHORT | {"sweeps": 4, "seed": 9}, checkpoint=tmp_path / "other seed.npz")
+    for other in tmp_path.iterdir():
         with pytest.raises(FileExistsError):
-            start(reference, checkpoint=other)
-    assert co3.load(other).run.seed == 9
+            co3.resume(reference, checkpoint=other)
+        with pytest.raises(FileExistsError):
+            co3.fit(DATA, checkpoint=other)
 
 
 AWKWARD = {
@@ -209,7 +239,7 @@ def test_extreme_settings_stay_finite(sampler):
         ({"data": [DATA, DATA.take([0, 1])]}, "same rows and columns"),
         ({"data": {}}, "stack of layers is empty"),
         ({"data": co3.OrdinalMatrix([[N]], levels=[1, 2])}, "No cell holds an answer"),
-        ({"data": [pd.DataFrame([[1]], [name]) for name in "ab"]}, "in one order"),
+        ({"data": [np.ones((1, 1)), *(pd.DataFrame([[1]], [n]) for n in "ab")]}, "in one order"),
     ],
 )
 def test_impossible_settings_are_refused_before_sampling(monkeypatch, options, message):
@@ -248,6 +278,16 @@ def test_a_job_too_large_for_memory_is_refused(monkeypatch, options, remedy):
     wide = co3.OrdinalMatrix.from_triples([0, 1], [0, 1], [1, 2], shape=(5000, 5000))
     with pytest.raises(ValueError, match=f"GB is free.*{remedy}"):
         co3.fit(wide, **{"sweeps": 10} | options)
+
+
+def test_many_layers_and_long_sides_fit_in_little_memory(monkeypatch):
+    monkeypatch.setattr(memory, "available_bytes", lambda: 2e9)
+    rng = np.random.default_rng(1)
+    layers = list(rng.integers(5, size=(30, 300, 4)))
+    assert co3.fit(layers, sweeps=2, chains=1, seed=1).row_labels.shape == (300,)
+    long, model = rng.integers(2, size=(100_000, 2)), co3.Model.paper(max_clusters=5)
+    with pytest.warns(co3.FitWarning, match="binds"):
+        co3.fit(long, model, sampler="gibbs", sweeps=2, chains=1, seed=1)
 
 
 def test_nothing_is_as_large_as_rows_times_columns():
