@@ -5,6 +5,7 @@ import shutil
 import subprocess
 
 import pytest
+
 from co3.adapters import biclustermd
 from co3.adapters.r import RUnavailableError, session
 

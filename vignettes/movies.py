@@ -8,13 +8,13 @@
 # %%
 import numpy as np
 import pandas as pd
-from co3.adapters import biclustermd, compare, movielens
 from support import findings
 from support.output import listed, say, show, table
 from support.settings import settings
 
 import co3
 from co3 import metrics, plot
+from co3.adapters import biclustermd, compare, movielens
 
 ratings = movielens.load(subset="paper", source=settings.source("movielens"))
 print(ratings)
@@ -34,7 +34,8 @@ say(
 # LPML measures how well a model predicts each cell from all the others; higher is better.
 
 # %%
-choice = co3.select_dimension(ratings, settings.dimensions(1, 6), seed=1, **settings.run())
+options = settings.run(sweeps=1000, chains=2)
+choice = co3.select_dimension(ratings, settings.dimensions(1, 6), seed=1, **options)
 show(plot.lpml(choice), "LPML against the dimension d")
 findings.dimension(choice, published=2)
 
@@ -42,9 +43,12 @@ findings.dimension(choice, published=2)
 # ## The clusters
 #
 # We go on with the defaults, d = 3 among them, since that is what `co3.fit(ratings)` gives you.
+# If the verdict is that the run was too short, we take its advice once and extend it.
 
 # %%
 fit = co3.fit(ratings, seed=1, **settings.run())
+if not (fit.diagnostics.converged or settings.quick):
+    fit = co3.resume(fit, sweeps=fit.diagnostics.suggested_sweeps, jobs=settings.jobs)
 print(fit)
 show(plot.heatmap(fit), "The ratings, ordered by cluster; missing ones are white")
 
@@ -88,8 +92,9 @@ say(
 # Each chart is one cluster of users, and each spoke one cluster of movies.
 
 # %%
-largest = range(min(6, fit.n_row_clusters))
-show(plot.radar(fit, row_clusters=largest, names=commonest), "Ratings and gaps by user cluster")
+largest = range(min(8, fit.n_row_clusters))
+names = {k: f"{genre} ({counts[genre][k]} of {sizes[k]} movies)" for k, genre in commonest.items()}
+show(plot.radar(fit, row_clusters=largest, names=names), "Ratings and gaps by user cluster")
 
 # %% tags=["hide-input"]
 overall = fit.coarsen(columns=1).blocks()
@@ -135,14 +140,15 @@ matches = [metrics.ari(movies["in the paper"], result.column_labels) for result 
 say(
     "The published groups of movies match those of our three runs at ARI "
     f"{listed(f'{match:.2f}' for match in matches)}, where 0 is chance and 1 the same partition. "
-    "They are not what the stated model gives, and we have not tuned anything to come closer."
+    "Those groups do not follow from the stated model, and we have not tuned anything "
+    "to come closer to them."
 )
 
 # %% [markdown]
 # ## Beside biclustermd
 #
 # biclustermd treats stars as numbers and passes over missing cells. It must be told the numbers
-# of clusters, so `compare` searches over them.
+# of clusters, so `compare` searches over them. co3 runs at its defaults here, not extended.
 
 # %%
 if reason := biclustermd.unavailable():

@@ -13,12 +13,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from co3.adapters import r, report, samples, tables
 from support.output import listed, plain, say, show, table
 from support.settings import settings
 
 import co3
 from co3 import metrics, plot
+from co3.adapters import r, report, samples, tables
 
 SCALE = [
     "Very inaccurate",
@@ -67,11 +67,21 @@ show(plot.level_frequencies(answers), "How often each answer was given")
 # ## Fit, and read the verdict first
 #
 # No numbers of clusters are needed. The summary ends by saying whether the chains, which start
-# from different guesses, came to the same place. If they did not, it says what to try.
+# from different guesses, came to the same place. If they did not, it says how long to run.
 
 # %%
 fit = co3.fit(answers, seed=1, **settings.run())
 print(fit)
+
+# %% tags=["hide-input"]
+if not fit.diagnostics.converged:
+    say(
+        "Here they did not: taken one by one, the chains' clusters agree at ARI "
+        f"{fit.diagnostics.row_agreement:.2f} on people and {fit.diagnostics.column_agreement:.2f} "
+        "on questions. We go on with this run as a first look, and read coarse groups and "
+        "certainties. Before publishing, extend it with "
+        f"`fit = co3.resume(fit, sweeps={fit.diagnostics.suggested_sweeps})`."
+    )
 
 # %% [markdown]
 # ## The questions
@@ -147,7 +157,5 @@ print(*sorted(path.name for path in folder.iterdir()))
 # From a shell, one command reads, fits and writes the report:
 #
 # ```sh
-# co3 fit answers.csv --out results --seed 1 --missing "No answer" \
-#     --levels "Very inaccurate,Moderately inaccurate,Slightly inaccurate" \
-#     --levels "Slightly accurate,Moderately accurate,Very accurate"
+# co3 fit answers.csv --out results --seed 1 --missing "No answer"
 # ```

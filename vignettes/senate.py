@@ -8,13 +8,13 @@
 # %%
 import numpy as np
 import pandas as pd
-from co3.adapters import biclustermd, compare, voteview
 from support import findings
 from support.output import listed, say, show, table
 from support.settings import settings
 
 import co3
 from co3 import metrics, plot
+from co3.adapters import biclustermd, compare, voteview
 
 votes = voteview.load(
     117, "senate", start="2022-05-02", end="2022-05-16", source=settings.source("voteview")
@@ -28,7 +28,8 @@ print(votes)
 # predicts each cell from all the others; higher is better.
 
 # %%
-choice = co3.select_dimension(votes, settings.dimensions(1, 6), seed=1, **settings.run())
+options = settings.run(sweeps=1000, chains=2)
+choice = co3.select_dimension(votes, settings.dimensions(1, 6), seed=1, **options)
 show(plot.lpml(choice), "LPML against the dimension d")
 findings.dimension(choice, published=3)
 
@@ -36,9 +37,12 @@ findings.dimension(choice, published=3)
 # ## The clusters
 #
 # We go on with the defaults, d = 3 among them, since that is what `co3.fit(votes)` gives you.
+# If the verdict is that the run was too short, we take its advice once and extend it.
 
 # %%
 fit = co3.fit(votes, seed=1, **settings.run())
+if not (fit.diagnostics.converged or settings.quick):
+    fit = co3.resume(fit, sweeps=fit.diagnostics.suggested_sweeps, jobs=settings.jobs)
 print(fit)
 show(plot.heatmap(fit), "The votes, ordered by cluster; absences are white")
 
@@ -79,17 +83,15 @@ peers = (fit.row_labels == main[:, None]) & ~np.eye(len(main), dtype=bool)
 senators["ignoring absence"] = np.average(ignoring.row_similarity, axis=1, weights=peers)
 senators["counting absence"] = np.average(fit.row_similarity, axis=1, weights=peers)
 
-outside = senators[senators["counting absence"] < 0.1].sort_values("absences", ascending=False)
-table(outside[["name", "cluster", "absences", "ignoring absence", "counting absence"]])
+absent = senators[senators["absences"] >= 3].sort_values("absences", ascending=False)
+table(absent[["name", "cluster", "absences", "ignoring absence", "counting absence"]])
 
 # %% tags=["hide-input"]
-by_absence = (outside["absences"] > 0) & (
-    outside["ignoring absence"] > outside["counting absence"] + 0.25
-)
+by_absence = absent["ignoring absence"] > absent["counting absence"] + 0.5
 say(
-    f"These {len(outside)} senators are clearly outside their side's main cluster. Absence is what "
-    f"puts {listed(outside['name'][by_absence], 'nobody')} there: without it, their chance of "
-    "being with the main body is more than 0.25 higher. Read that as a pattern in the record, not "
+    f"These {len(absent)} senators missed three votes or more. Absence is what sets apart "
+    f"{listed(absent['name'][by_absence], 'none of them')}: with it ignored, the chance of "
+    "being with the main body is more than 0.5 higher. Read that as a pattern in the record, not "
     "as a motive. Illness and travel leave the same trace as avoiding a vote."
 )
 
@@ -111,6 +113,17 @@ say(
     f"The clusters match the kind of vote at ARI {with_kind:.2f} and the day of the vote at "
     f"{with_day:.2f}, where 0 is chance. Roll calls share a cluster when the same senators vote "
     "yea, and the same ones are away."
+)
+
+# %% [markdown]
+# The paper describes two groups of roll calls: a large one with nearly all nominations and just
+# over half of the motions, and a smaller one of motions and resolutions. Ours, merged into two:
+
+# %%
+table(
+    pd.crosstab(votes.column_info["kind"], fit.coarsen(columns=2).column_labels).add_prefix(
+        "group "
+    )
 )
 
 # %% [markdown]
@@ -158,7 +171,8 @@ say(
 # ## Beside biclustermd
 #
 # biclustermd minimises squared error within blocks and passes over missing cells. It must be told
-# the numbers of clusters, so `compare` searches over them.
+# the numbers of clusters, so `compare` searches over them. co3 runs at its defaults here, not
+# extended.
 
 # %%
 if reason := biclustermd.unavailable():
@@ -166,4 +180,5 @@ if reason := biclustermd.unavailable():
 else:
     both = compare.compare(votes, seed=1, **settings.comparison())
     findings.comparison(both, "senators", "roll calls")
-    table(pd.crosstab(senators["party"], both.methods[1].row_labels).add_prefix("biclustermd "))
+    say("biclustermd's clusters of senators, by party:")
+    table(pd.crosstab(senators["party"], both.methods[1].row_labels))

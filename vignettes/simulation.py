@@ -10,7 +10,6 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-from co3.adapters import biclustermd
 from matplotlib import pyplot as plt
 from support import findings, study, study_views
 from support.output import listed, say, show, table
@@ -18,6 +17,7 @@ from support.settings import settings
 
 import co3
 from co3 import plot, prior
+from co3.adapters import biclustermd
 
 # %% [markdown]
 # ## The prior on the number of clusters
@@ -72,14 +72,15 @@ panels = plt.subplots(1, 2, figsize=(11, 3.6), layout="constrained")[1]
 choices = {}
 for ax, design in zip(panels, ["Ratings, 50 x 50", "Votes, 5% informative"], strict=True):
     data, dims = study.data_set(design, 0).data, settings.dimensions(2, 20)
-    options = settings.run(sweeps=600, chains=2)
+    options = settings.run(sweeps=400, chains=2)
     choices[design] = co3.select_dimension(data, dims, co3.Model.paper(), seed=1, **options)
     plot.lpml(choices[design], ax=ax).set_title(design)
 show(panels[0], "LPML against d for one data set of ratings and one of votes")
 
 # %% tags=["hide-input"]
 for design, choice in choices.items():
-    say(f"**{design}.** The LPMLs span {np.ptp(choice.lpml):.1f} in all.")
+    beyond = choice.lpml[np.greater_equal(choice.dims, 3)]
+    say(f"**{design}.** From d = 3 on, the LPMLs span {np.ptp(beyond):.1f}.")
     findings.dimension(choice, published=3)
 
 # %% [markdown]
@@ -97,7 +98,7 @@ for design, choice in choices.items():
 # | biclustermd, 10 starts | The least SSE of ten calls | yes |
 #
 # The score is BARI, the adjusted Rand index between the true and the estimated blocks of cells: 1
-# if they are the same, about 0 by chance. All methods see the same data sets.
+# if they are the same, about 0 by chance. All methods draw on the same data sets.
 
 # %%
 reason = biclustermd.unavailable()
@@ -117,6 +118,7 @@ if runs.pending():
         f"design has {runs.data_sets} data sets, taken in a fixed order; these many are done:"
     )
     table(done)
+    say("Means over different numbers of data sets do not compare; the differences below do.")
 else:
     say(f"Every method ran on all {runs.data_sets} data sets of every design.")
 show(study_views.box_plots(results), "Box plots of BARI by design and method")

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from co3.adapters import biclustermd
-from co3.adapters.r import RUnavailableError, session
 from r_cases import embedded_r, need_biclustermd, rscript
 
 from co3 import DataError, OrdinalMatrix, metrics, simulate
+from co3.adapters import biclustermd
+from co3.adapters.r import RUnavailableError, session
 
 DIRECT = """
 data <- as.matrix(read.csv("coded.csv", header = FALSE))

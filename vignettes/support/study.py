@@ -15,11 +15,11 @@ from typing import Any, NamedTuple
 import joblib
 import numpy as np
 import pandas as pd
-from co3.adapters import biclustermd
 from threadpoolctl import threadpool_limits
 
 import co3
 from co3 import metrics, simulate
+from co3.adapters import biclustermd
 from co3.files import atomic_path
 
 from .settings import Settings

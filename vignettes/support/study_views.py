@@ -47,7 +47,9 @@ def box_plots(results: pd.DataFrame) -> list[Axes]:
                     meanprops={"marker": "D", "mfc": "white", "mec": "black", "ms": 5},
                     flierprops={"marker": ".", "mfc": _COLOURS[method], "mew": 0.4, "ms": 7},
                 )["boxes"][0]
-        ax.set(title=design, xticks=[], xlim=(-0.6, len(METHODS) - 0.4))
+        counts = results["method"][results["design"] == design].value_counts()
+        ax.set_xticks(range(len(METHODS)), [f"n={counts.get(method, 0)}" for method in METHODS])
+        ax.set(title=design, xlim=(-0.6, len(METHODS) - 0.4))
         ax.grid(axis="y", color="0.9")
         ax.spines[["top", "right"]].set_visible(False)
     figure.supylabel("BARI with the true blocks")

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from co3.adapters.r import from_r
 from r_cases import embedded_r
 
 from co3 import DataError
+from co3.adapters.r import from_r
 
 
 @pytest.mark.parametrize("values", ["c(1, 2, NA, 3, 1, 2)", "c(1L, 2L, NA, 3L, 1L, 2L)"])

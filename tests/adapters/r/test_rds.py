@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from co3.adapters.r import session, write_rds
 from r_cases import embedded_r, rscript
 
 import co3
+from co3.adapters.r import session, write_rds
 
 NAMES = ["<script>", "=1+1", '"); quit("', "李", "NA", "twin", "twin", "", "a\\b"]
 NOTES = {

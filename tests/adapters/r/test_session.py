@@ -3,8 +3,9 @@ import subprocess
 import sys
 
 import pytest
-from co3.adapters.r import RUnavailableError, session
 from r_cases import embedded_r
+
+from co3.adapters.r import RUnavailableError, session
 
 ASK = """
 from co3.adapters.r import RUnavailableError, session
