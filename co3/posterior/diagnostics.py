@@ -19,8 +19,8 @@ _NUISANCES = ("cutoff", "response_variance", "missingness_variance")
 _FEWEST_JUDGED = 20
 # Chains whose partitions differ by less than this in ARI tell the same story, whatever R-hat.
 _NEGLIGIBLE_GAP = 0.1
-# From this ARI between the chains' own reports, more sweeps would change few labels.
-_SAME_CLUSTERS = 0.85
+# From this ARI between the chains' own reports, the pooled report changes little with the seed.
+_SAME_CLUSTERS = 0.8
 # Below this mean certainty, the reported partition is one of many.
 _SPREAD = 0.75
 
@@ -139,11 +139,11 @@ class Diagnostics:
         if self._unsettled:
             name = self._unsettled[0]
             drift = f"{name} has not settled ({self._figures(name)})"
-            agreement = min(self.row_agreement, self.column_agreement)
-            if agreement >= _SAME_CLUSTERS:
+            if min(self.row_agreement, self.column_agreement) >= _SAME_CLUSTERS:
                 return (
-                    f"The {chains} find the same clusters (ARI {agreement:.2f} or more), but the "
-                    f"run was too short for precise certainties: {drift}."
+                    f"The {chains} find much the same clusters (ARI {self.row_agreement:.2f} on "
+                    f"rows, {self.column_agreement:.2f} on columns), but the run was too "
+                    f"short for precise certainties: {drift}."
                 )
             return f"The run was too short: the {chains} visit similar clusters, but {drift}."
         if spread := self._spread():

@@ -67,6 +67,7 @@ def test_a_drifting_trace_is_named():
     found = fit_of(draws(), parameters={"log_likelihood": drift}).diagnostics
     assert not found.converged
     assert "log_likelihood has not settled" in found.verdict
+    assert "much the same clusters (ARI 1.00 on rows" in found.verdict
 
 
 def test_a_drifting_cutoff_earns_a_remark_and_no_veto():
