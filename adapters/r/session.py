@@ -6,6 +6,8 @@ import importlib.util
 import os
 import shutil
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -60,10 +62,24 @@ def _start() -> str | None:
     if not has_rpy2:
         return f"R is there, but the Python package rpy2 is not. Run {_INSTALL_RPY2}."
     try:
-        importlib.import_module("rpy2.robjects")
+        with _library_path_kept():
+            importlib.import_module("rpy2.robjects")
     except Exception as error:  # rpy2 raises RuntimeError, ValueError, OSError or cffi's own.
         return (
             f"rpy2 cannot start this R ({type(error).__name__}: {error}). Most often their "
             f"versions do not match. Update R, or install an rpy2 that R 4.2 takes: {_OLDER_RPY2}."
         )
     return None
+
+
+@contextmanager
+def _library_path_kept() -> Iterator[None]:
+    """rpy2 exports R's library path, from which our workers would load the system's libpython."""
+    before = os.environ.get("LD_LIBRARY_PATH")
+    try:
+        yield
+    finally:
+        # Assigning first also undoes a change that was made behind the back of os.environ.
+        os.environ["LD_LIBRARY_PATH"] = before or ""
+        if before is None:
+            del os.environ["LD_LIBRARY_PATH"]

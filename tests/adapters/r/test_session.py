@@ -69,3 +69,13 @@ def test_a_package_that_does_not_load_is_told_from_an_absent_one(tmp_path):
             session.require_package("halfway", "Mend it.")
     finally:
         r[".libPaths"](libraries)
+
+
+def test_starting_r_leaves_the_library_path_of_child_processes_alone():
+    embedded_r()
+    code = (
+        "import os; from co3.adapters.r import session; session.robjects(); "
+        "os.system('echo ${LD_LIBRARY_PATH-unset}')"
+    )
+    clean = {name: value for name, value in os.environ.items() if name != "LD_LIBRARY_PATH"}
+    assert subprocess.check_output([sys.executable, "-c", code], env=clean).strip() == b"unset"
