@@ -13,7 +13,7 @@ from scipy.stats import qmc
 
 import co3
 
-REPLICATES, POINTS, BATCHES = 8, 4096, 25
+REPLICATES, POINTS, BATCHES = 8, 16384, 25
 
 # A correct sampler's z-scores are about t with 24 degrees of freedom; a test has some twenty.
 PASS, FAIL = 4.5, 6.0
@@ -72,25 +72,30 @@ class Enumeration:
         return np.einsum("nkqrd,nlqrd->nklqr", *sides)
 
     def _outcome_probabilities(self, layer):
-        """(code, row cluster, column cluster, draws), with codes as in OrdinalMatrix."""
+        """(response or missingness, code, row cluster, column cluster, draws)."""
         model, levels = self.model, len(self.layers[layer].levels)
         response, missingness = np.moveaxis(self.means[:, :, :, layer], (0, 3), (3, 0))
         cutoffs = ndtri(np.arange(1, levels) / levels) if model.cutoffs == "even" else model.cutoffs
         edges = np.r_[-np.inf, cutoffs, np.inf][:, None, None, None]
         shares = np.diff(ndtr((edges - response) / model.response_variance**0.5), axis=0)
-        one = np.ones_like(response)
-        if model.missingness == "ignorable":
-            return np.array([one, *shares, one])
-        observed = ndtr(missingness / model.missingness_variance**0.5)
-        return np.array([1 - observed, *(observed * shares), one])
+        one, observed = np.ones_like(response), ndtr(missingness / model.missingness_variance**0.5)
+        gaps = [1 - observed, *[observed] * levels, one]
+        return np.array([[one, *shares, one], gaps][: 1 + (model.missingness == "informative")])
 
     def likelihoods(self, rows, columns):
-        """Of each draw of the factors."""
-        total = np.ones(len(self.means))
+        """(part, draws of the factors)."""
+        parts = []
         for layer, outcomes in zip(self.layers, self._outcomes, strict=True):
-            for (i, j), code in np.ndenumerate(layer.codes.toarray()):
-                total *= outcomes[code, rows[i], columns[j]]
-        return total
+            cells = np.ndenumerate(layer.codes.toarray())
+            parts.extend(prod(outcomes[:, code, rows[i], columns[j]] for (i, j), code in cells))
+        return np.array(parts)
+
+    def evidence(self, rows, columns):
+        """By replicate. Parts that the prior leaves independent integrate better one by one."""
+        parts = self.likelihoods(rows, columns).reshape(-1, REPLICATES, POINTS)
+        if self.model.row_prior or self.model.column_prior:
+            parts = parts.prod(axis=0, keepdims=True)
+        return parts.mean(axis=2).prod(axis=0)
 
     def expectations(self, clusters=None):
         """Means and errors of `statistics`, optionally given both numbers of clusters."""
@@ -100,7 +105,7 @@ class Enumeration:
             if clusters in (None, counts) and max(counts) <= (model.max_clusters or 99):
                 prior = partition_prior(rows, model.row_concentration)
                 prior *= partition_prior(columns, model.column_concentration)
-                weights.append(prior * self.likelihoods(rows, columns).reshape(-1, POINTS).sum(1))
+                weights.append(prior * self.evidence(rows, columns))
                 values.append(statistics(rows, columns))
         weights = np.array(weights).T
         return ratio(weights @ np.array(values, dtype=float), weights.sum(axis=1))
@@ -108,7 +113,7 @@ class Enumeration:
     def factor_expectations(self, rows, columns):
         """Means and errors of the block means and their squares, given both partitions."""
         means = self.means[:, : rows.max() + 1, : columns.max() + 1].reshape(len(self.means), -1)
-        weights = self.likelihoods(rows, columns)
+        weights = self.likelihoods(rows, columns).prod(axis=0)
         sums = (weights[:, None] * np.c_[means, means**2]).reshape(REPLICATES, POINTS, -1).sum(1)
         return ratio(sums, weights.reshape(-1, POINTS).sum(axis=1))
 

@@ -31,7 +31,7 @@ CASES = {
         ),
     ),
     "excluded cells": ([RATINGS.exclude([2, 2, 0], [1, 2, 0])], co3.Model(1, **FIXED)),
-    "ignorable": ([RATINGS], co3.Model(2, **FIXED, missingness="ignorable")),
+    "ignorable": ([RATINGS], co3.Model(1, **FIXED, missingness="ignorable")),
     "two layers": (
         [
             RATINGS.take([0, 1, 2]),

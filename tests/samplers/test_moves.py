@@ -100,7 +100,7 @@ def test_relabel():
 @pytest.mark.parametrize(
     ("name", "broken"),
     [
-        ("_closed", lambda order, first: order[:, None] < first.max()),
+        ("_closed", lambda order, first: order[:, None] < first[::-1]),
         ("_log_weights", lambda rng, sizes: np.zeros(len(sizes))),
     ],
 )
