@@ -108,19 +108,20 @@ class Enumeration:
                 weights.append(prior * self.evidence(rows, columns))
                 values.append(statistics(rows, columns))
         weights = np.array(weights).T
-        return ratio(weights @ np.array(values, dtype=float), weights.sum(axis=1))
+        return ratio(weights @ np.array(values, dtype=float), weights.sum(axis=1, keepdims=True))
 
     def factor_expectations(self, rows, columns):
-        """Means and errors of the block means and their squares, given both partitions."""
+        """Of the block means and their squares, given both partitions, under the default prior."""
         means = self.means[:, : rows.max() + 1, : columns.max() + 1].reshape(len(self.means), -1)
-        weights = self.likelihoods(rows, columns).prod(axis=0)
-        sums = (weights[:, None] * np.c_[means, means**2]).reshape(REPLICATES, POINTS, -1).sum(1)
-        return ratio(sums, weights.reshape(-1, POINTS).sum(axis=1))
+        parts = self.likelihoods(rows, columns).T
+        weights = np.tile(parts, 2 * means.shape[1] // parts.shape[1])
+        terms = weights * np.c_[means, means**2], weights
+        return ratio(*(term.reshape(REPLICATES, POINTS, -1).sum(axis=1) for term in terms))
 
 
 def ratio(sums, totals):
-    mean = sums.sum(axis=0) / totals.sum()
-    residuals = (sums - mean * totals[:, None]) / totals.mean()
+    mean = sums.sum(axis=0) / totals.sum(axis=0)
+    residuals = (sums - mean * totals) / totals.mean(axis=0)
     return mean, residuals.std(axis=0, ddof=1) / len(totals) ** 0.5
 
 
