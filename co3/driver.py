@@ -21,7 +21,7 @@ from co3.workers import count_workers, pool, single_threaded
 
 # A stretch is long enough to hide the cost of handing it to a worker, and no longer: it is what
 # Ctrl-C loses.
-_STRETCH_SECONDS, _LEAST_STRETCH = 0.8, 10
+_STRETCH_SECONDS, _LEAST_STRETCH = 1.5, 10
 _CHECKPOINT_SECONDS = 5.0
 _SHARED_MEMORY_CELLS = 2_000_000
 
