@@ -1,7 +1,8 @@
 """python -m benchmarks [NAME ...]"""
 
 import argparse
-import multiprocessing
+import subprocess
+import sys
 
 from benchmarks.common import report
 
@@ -16,13 +17,12 @@ def main() -> None:
     names = parser.parse_args().names or NAMES
     if unknown := set(names) - set(NAMES):
         parser.error(f"unknown benchmarks: {', '.join(unknown)}")
+    if len(names) == 1:
+        report(names[0])
+        return
+    # A process each, so that none inherits another's workers, caches or peak memory.
     for name in names:
-        # A process each, so that none inherits another's workers, caches or peak memory.
-        process = multiprocessing.get_context("spawn").Process(target=report, args=(name,))
-        process.start()
-        process.join()
-        if process.exitcode:
-            raise SystemExit(process.exitcode)
+        subprocess.run([sys.executable, "-m", "benchmarks", name], check=True)
 
 
 if __name__ == "__main__":
