@@ -13,6 +13,7 @@ import co3
 from co3 import metrics
 from co3.arrays import Ints
 from co3.distributions import whole
+from co3.fitting import whole_fit
 from co3.posterior.blocks import count_blocks
 from co3.posterior.holdout import HeldOut, hold_out, score
 from co3.posterior.partitions import by_size
@@ -186,10 +187,7 @@ def _run_co3(
     trial: _Trial, model: co3.Model | None, options: dict[str, Any]
 ) -> tuple[co3.Fit, Method, float]:
     def run(data: co3.OrdinalMatrix, seed: int, **changes: Any) -> co3.Fit:
-        fit = co3.fit(data, model, seed=seed, **(options | changes))
-        if fit.run.interrupted:  # co3.fit keeps its draws on Ctrl-C; a comparison must stop.
-            raise KeyboardInterrupt
-        return fit
+        return whole_fit(data, model, seed=seed, **(options | changes))
 
     start = time.perf_counter()
     fit = run(trial.data, trial.seed)

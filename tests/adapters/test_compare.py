@@ -61,6 +61,6 @@ def test_block_means_predict_in_the_datas_units_with_the_overall_mean_for_an_emp
 
 def test_without_r_nothing_is_fitted_and_the_message_says_what_to_install(truth, monkeypatch):
     monkeypatch.setattr(session, "_start", lambda: "R was not found.")
-    monkeypatch.setattr(co3, "fit", None)
+    monkeypatch.setattr(compare, "whole_fit", None)
     with pytest.raises(RUnavailableError, match=r'R was not found.*packages\("biclustermd"\)'):
         compare.compare(truth.data)
