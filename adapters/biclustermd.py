@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from co3.arrays import Floats, Ints
-from co3.distributions import whole
+from co3._util.arrays import Floats, Ints
+from co3._util.checks import whole
 from co3.errors import DataError
-from co3.matrix import OrdinalMatrix
+from co3.matrix.ordinal import OrdinalMatrix
 
 from .r import session
 

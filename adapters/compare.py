@@ -11,11 +11,11 @@ import numpy as np
 
 import co3
 from co3 import metrics
-from co3.arrays import Ints
-from co3.distributions import whole
-from co3.fitting import whole_fit
+from co3._util.arrays import Ints
+from co3._util.checks import whole
+from co3.evaluation.holdout import HeldOut, hold_out, score
+from co3.fitting.entry import whole_fit
 from co3.posterior.blocks import count_blocks
-from co3.posterior.holdout import HeldOut, hold_out, score
 from co3.posterior.partitions import by_size
 
 from . import biclustermd

@@ -19,8 +19,8 @@ from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn, TimeR
 from urllib3.exceptions import InvalidHeader
 from urllib3.util import Retry
 
+from co3._util.files import atomic_path
 from co3.errors import DataError
-from co3.files import atomic_path
 from co3.version import __version__
 
 __all__ = ["DownloadError", "SourceWarning", "cache_folder"]

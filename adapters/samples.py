@@ -4,7 +4,7 @@ from importlib import resources
 
 import polars as pl
 
-from co3.matrix import OrdinalMatrix
+from co3.matrix.ordinal import OrdinalMatrix
 
 from . import tables
 from .voteview.selection import Bound, in_window

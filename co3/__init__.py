@@ -8,34 +8,34 @@ from co3.version import __version__
 
 if TYPE_CHECKING:
     from co3 import metrics, plot, prior, simulate  # noqa: F401
-    from co3.dimension import DimensionChoice, select_dimension
-    from co3.distributions import Gamma, InverseGamma, MatrixNormal
     from co3.estimator import CoClustering as CoClustering
-    from co3.fitting import fit, resume
-    from co3.matrix import OrdinalMatrix
-    from co3.model import Model
+    from co3.evaluation.dimension import DimensionChoice, select_dimension
+    from co3.evaluation.holdout import hold_out, missingness_test, score
+    from co3.fitting.entry import fit, resume
+    from co3.fitting.storage import load
+    from co3.matrix.ordinal import OrdinalMatrix
+    from co3.model.distributions import Gamma, InverseGamma, MatrixNormal
+    from co3.model.settings import Model
     from co3.posterior.fit import Fit
-    from co3.posterior.holdout import hold_out, missingness_test, score
-    from co3.posterior.storage import load
 
 # Names load on first use, so that the command line starts at once and extras stay optional.
-_SUBMODULES = ("metrics", "plot", "prior", "simulate")
+_SUBMODULES = ("adapters", "metrics", "plot", "prior", "simulate")
 _HOMES = {
     "CoClustering": "estimator",
-    "DimensionChoice": "dimension",
+    "DimensionChoice": "evaluation.dimension",
     "Fit": "posterior.fit",
-    "Gamma": "distributions",
-    "InverseGamma": "distributions",
-    "MatrixNormal": "distributions",
-    "Model": "model",
-    "OrdinalMatrix": "matrix",
-    "fit": "fitting",
-    "hold_out": "posterior.holdout",
-    "load": "posterior.storage",
-    "missingness_test": "posterior.holdout",
-    "resume": "fitting",
-    "score": "posterior.holdout",
-    "select_dimension": "dimension",
+    "Gamma": "model.distributions",
+    "InverseGamma": "model.distributions",
+    "MatrixNormal": "model.distributions",
+    "Model": "model.settings",
+    "OrdinalMatrix": "matrix.ordinal",
+    "fit": "fitting.entry",
+    "hold_out": "evaluation.holdout",
+    "load": "fitting.storage",
+    "missingness_test": "evaluation.holdout",
+    "resume": "fitting.entry",
+    "score": "evaluation.holdout",
+    "select_dimension": "evaluation.dimension",
 }
 
 # CoClustering is left out, since `from co3 import *` must work without scikit-learn.

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from co3.arrays import Bools, Floats
-from co3.fitting import fit
-from co3.matrix import OrdinalMatrix
-from co3.model import Model
+from co3._util.arrays import Bools, Floats
+from co3.fitting.entry import fit
+from co3.matrix.ordinal import OrdinalMatrix
+from co3.model.settings import Model
 
 try:
     from sklearn.base import BaseEstimator, BiclusterMixin

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from co3.arrays import Ints
+from co3._util.arrays import Ints
 from co3.errors import DataError
 
 __all__ = ["ari", "bari", "contingency", "variation_of_information"]

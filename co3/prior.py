@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.optimize import brentq
 
-from co3.arrays import Floats
-from co3.distributions import positive, whole
+from co3._util.arrays import Floats
+from co3._util.checks import positive, whole
 
 __all__ = [
     "block_count_pmf",

@@ -13,10 +13,11 @@ from scipy import sparse
 from scipy.special import ndtri
 
 from co3 import prior
-from co3.arrays import CHUNK, Floats, Ints, chunks
-from co3.distributions import Gamma, InverseGamma, MatrixNormal, positive, whole
-from co3.matrix import OrdinalMatrix
-from co3.model import DEFAULT_VARIANCE_PRIOR, Model
+from co3._util.arrays import CHUNK, Floats, Ints, chunks
+from co3._util.checks import positive, whole
+from co3.matrix.ordinal import OrdinalMatrix
+from co3.model.distributions import Gamma, InverseGamma, MatrixNormal
+from co3.model.settings import DEFAULT_VARIANCE_PRIOR, Model
 
 __all__ = ["Simulated", "absence_only", "from_model", "ratings", "separated", "votes"]
 

@@ -15,7 +15,7 @@ from pathlib import Path
 import pandas as pd
 
 from co3.adapters import movielens, tables, voteview
-from co3.matrix import OrdinalMatrix
+from co3.matrix.ordinal import OrdinalMatrix
 
 EXPORT = r"""
 export <- function(table, name) write.csv(table, name, row.names = FALSE, na = "")

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import co3
-from co3.files import atomic_path
+from co3._util.files import atomic_path
 
 from . import terminal
 

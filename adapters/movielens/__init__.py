@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from co3.arrays import Ints, chunks
+from co3._util.arrays import Ints, chunks
+from co3._util.files import PathLike
 from co3.errors import DataError
-from co3.files import PathLike
-from co3.matrix import OrdinalMatrix
+from co3.matrix.ordinal import OrdinalMatrix
 
 from .. import download
 from ..naming import first_unique

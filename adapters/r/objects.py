@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from co3.errors import DataError
-from co3.matrix import OrdinalMatrix
+from co3.matrix.ordinal import OrdinalMatrix
 
 from . import session
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from co3.arrays import Ints
-from co3.files import PathLike, atomic_path
+from co3._util.arrays import Ints
+from co3._util.files import PathLike, atomic_path
 from co3.posterior.tables import GROUPINGS
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from co3.model import model_to_dict
+from co3.model.settings import model_to_dict
 from co3.posterior.fit import Fit
 from co3.version import __version__
 

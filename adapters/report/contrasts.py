@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc, xlogy
 
-from co3.arrays import Bools, Floats, Ints
-from co3.matrix import OrdinalMatrix
+from co3._util.arrays import Bools, Floats, Ints
+from co3.matrix.ordinal import OrdinalMatrix
 from co3.posterior.blocks import Blocks
 
 from .phrases import clip, number, percent

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import bdtrc, ndtr, xlogy
 
-from co3.arrays import Bools, Floats, Ints
+from co3._util.arrays import Bools, Floats, Ints
 
 from .phrases import clip, number, percent
 

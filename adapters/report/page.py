@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 import numpy as np
 
-from co3.files import PathLike, atomic_path, refuse_existing
+from co3._util.files import PathLike, atomic_path, refuse_existing
 from co3.plot.canvas import level_hexes
 from co3.plot.ordering import check_fit
 from co3.posterior.diagnostics import LEAST_ESS, MOST_RHAT
@@ -24,7 +24,7 @@ from .findings import findings
 from .sides import SURE, SideView
 
 if TYPE_CHECKING:
-    from co3.dimension import DimensionChoice
+    from co3.evaluation.dimension import DimensionChoice
 
     from ..compare import Comparison
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
-from co3.wording import counted as counted
-from co3.wording import percent as percent
+from co3._util.wording import counted as counted
+from co3._util.wording import percent as percent
 
 ABSENT = "–"
 

@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from co3.arrays import Ints
-from co3.matrix import OrdinalMatrix
+from co3._util.arrays import Ints
+from co3._util.wording import without_stems
+from co3.matrix.ordinal import OrdinalMatrix
 from co3.plot.ordering import Side, of_side
 from co3.posterior.blocks import stored_cells
 from co3.posterior.fit import Fit
 from co3.posterior.tables import GROUPINGS
-from co3.wording import without_stems
 
 from .contrasts import AbsencePair, Contrast, Contrasts, is_sparse, measures
 from .notes import Notes

@@ -5,9 +5,9 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from co3._util.files import PathLike, atomic_path
 from co3.errors import DataError
-from co3.files import PathLike, atomic_path
-from co3.matrix import OrdinalMatrix
+from co3.matrix.ordinal import OrdinalMatrix
 
 from . import stored, stored_csv
 from .options import Options

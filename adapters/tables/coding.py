@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from co3 import levels as core
-from co3 import word_scales
-from co3.arrays import chunks
+from co3._util.arrays import chunks
 from co3.errors import DataError
-from co3.levels import Level, Origin
-from co3.matrix import OrdinalMatrix
+from co3.matrix import levels as core
+from co3.matrix import word_scales
+from co3.matrix.levels import Level, Origin
+from co3.matrix.ordinal import OrdinalMatrix
 
 from . import stored
 from .options import Gap, Options, flag, origin

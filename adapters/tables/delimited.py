@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from co3.arrays import Ints
+from co3._util.arrays import Ints
 from co3.errors import DataError
 
 from . import limits, margins

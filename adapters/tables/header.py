@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from co3 import frames, word_scales
-from co3.arrays import Ints
+from co3._util.arrays import Ints
 from co3.errors import DataError
-from co3.levels import key
-from co3.notes import Note
+from co3.matrix import frames, word_scales
+from co3.matrix.levels import key
+from co3.matrix.notes import Note
 
 from .options import Gap, Meaning, Options, flag
 from .sheet import Sheet, tidy

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from co3 import frames, number_scales
 from co3.errors import DataError
-from co3.frames import COLUMN_HEADING, ROW_HEADING, VALUE_HEADING
-from co3.levels import Level
+from co3.matrix import frames, number_scales
+from co3.matrix.frames import COLUMN_HEADING, ROW_HEADING, VALUE_HEADING
+from co3.matrix.levels import Level
 
 from .options import Options, flag, listed
 from .sheet import Sheet, factorize

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from co3 import triples, word_scales
-from co3.arrays import Ints
+from co3._util.arrays import Ints
 from co3.errors import DataError
-from co3.levels import Codes, Level
-from co3.matrix import OrdinalMatrix
-from co3.notes import Note
+from co3.matrix import triples, word_scales
+from co3.matrix.levels import Codes, Level
+from co3.matrix.notes import Note
+from co3.matrix.ordinal import OrdinalMatrix
 
 from .coding import code_cells
 from .layout import Triple

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from co3 import number_scales, word_scales
-from co3.arrays import Ints
+from co3._util.arrays import Ints
+from co3._util.wording import counted
 from co3.errors import DataError
-from co3.wording import counted
+from co3.matrix import number_scales, word_scales
 
 from .options import value_of
 from .sheet import Doubt, Sheet, is_blank, tidy

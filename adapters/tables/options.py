@@ -7,10 +7,10 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, TypeAlias
 
-from co3 import levels as core
-from co3 import word_scales
 from co3.errors import DataError
-from co3.levels import Level, Origin
+from co3.matrix import levels as core
+from co3.matrix import word_scales
+from co3.matrix.levels import Level, Origin
 
 _NO_ANSWER = {
     *("na", "n/a", "n.a.", "n.a", "#n/a", "#na", "<na>", "nan", "null", "#null!", "nil", "\\n"),

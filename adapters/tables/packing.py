@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from co3.errors import DataError
-from co3.levels import listing
+from co3.matrix.levels import listing
 
 from . import limits
 from .options import flag

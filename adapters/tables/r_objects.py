@@ -15,10 +15,10 @@ import numpy as np
 import pandas as pd
 import polars as pl
 
+from co3._util.files import PathLike
 from co3.errors import DataError
-from co3.files import PathLike
-from co3.levels import listing
-from co3.matrix import OrdinalMatrix
+from co3.matrix.levels import listing
+from co3.matrix.ordinal import OrdinalMatrix
 
 from . import layout, limits, long, packing, wide
 from .coding import recode

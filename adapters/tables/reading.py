@@ -9,8 +9,8 @@ from typing import Any
 import polars as pl
 
 from co3.errors import DataError
-from co3.levels import listing
-from co3.matrix import OrdinalMatrix
+from co3.matrix.levels import listing
+from co3.matrix.ordinal import OrdinalMatrix
 
 from . import delimited, encoding, layout, limits, long, packing, stored, stored_csv, wide
 from .coding import recode

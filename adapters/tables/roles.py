@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable
 from statistics import median
 
-from co3 import frames, number_scales, word_scales
 from co3.errors import DataError
-from co3.levels import Level, key, listing
+from co3.matrix import frames, number_scales, word_scales
+from co3.matrix.levels import Level, key, listing
 
 from .options import Options, flag
 from .sheet import Sheet

@@ -12,12 +12,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from co3 import word_scales
-from co3.arrays import Bools, Ints, chunks
+from co3._util.arrays import Bools, Ints, chunks
+from co3._util.wording import counted
 from co3.errors import DataError
-from co3.levels import Level, key, listing
-from co3.notes import Note
-from co3.wording import counted
+from co3.matrix import word_scales
+from co3.matrix.levels import Level, key, listing
+from co3.matrix.notes import Note
 
 from .options import Cell, Gap, Options, flag, listed, spells_no_answer, value_of
 from .spreadsheet import unguard

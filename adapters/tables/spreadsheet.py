@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from co3.files import PathLike, atomic_path
+from co3._util.files import PathLike, atomic_path
 
 if TYPE_CHECKING:
     import pandas as pd

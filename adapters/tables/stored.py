@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from co3 import triples
-from co3.arrays import Ints
+from co3._util.arrays import Ints
 from co3.errors import DataError
-from co3.levels import Level
-from co3.matrix import OrdinalMatrix
-from co3.notes import Items, Note
+from co3.matrix import triples
+from co3.matrix.levels import Level
+from co3.matrix.notes import Items, Note
+from co3.matrix.ordinal import OrdinalMatrix
 
 NAME = "co3 table"
 VERSION = 1

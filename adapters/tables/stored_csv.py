@@ -11,9 +11,9 @@ import numpy as np
 import polars as pl
 
 from co3.errors import DataError
-from co3.levels import Level, key
-from co3.matrix import OrdinalMatrix
-from co3.notes import Note
+from co3.matrix.levels import Level, key
+from co3.matrix.notes import Note
+from co3.matrix.ordinal import OrdinalMatrix
 
 from . import spreadsheet, stored
 from .sheet import factorize

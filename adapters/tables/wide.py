@@ -7,10 +7,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from co3 import frames
 from co3.errors import DataError
-from co3.levels import Codes, Level, key
-from co3.matrix import OrdinalMatrix
+from co3.matrix import frames
+from co3.matrix.levels import Codes, Level, key
+from co3.matrix.ordinal import OrdinalMatrix
 
 from . import roles
 from .coding import code_cells

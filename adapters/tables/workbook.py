@@ -9,7 +9,7 @@ import fastexcel
 import polars as pl
 
 from co3.errors import DataError
-from co3.levels import listing
+from co3.matrix.levels import listing
 
 from . import limits, margins
 from .header import find_header

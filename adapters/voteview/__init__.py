@@ -9,9 +9,9 @@ from typing import Literal
 
 import polars as pl
 
+from co3._util.files import PathLike
 from co3.errors import DataError
-from co3.files import PathLike
-from co3.matrix import OrdinalMatrix
+from co3.matrix.ordinal import OrdinalMatrix
 
 from .. import download
 from .assembly import MEMBER, ROLL_CALL, assemble

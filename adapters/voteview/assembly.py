@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from co3.errors import DataError
-from co3.matrix import OrdinalMatrix
+from co3.matrix.ordinal import OrdinalMatrix
 
 from ..download import SourceWarning
 from ..naming import first_unique

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import polars as pl
 
 from co3.errors import DataError
-from co3.matrix import OrdinalMatrix
+from co3.matrix.ordinal import OrdinalMatrix
 
 from ..download import SourceWarning
 

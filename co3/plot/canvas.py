@@ -11,7 +11,7 @@ from matplotlib.colors import LinearSegmentedColormap, to_hex
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
-from co3.arrays import Floats
+from co3._util.arrays import Floats
 from co3.plot.text import font, literal, width
 
 INK, MUTED, RULE = "#1f2430", "#5b6270", "#c9cdd4"

@@ -8,15 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch, Rectangle
 from numpy.typing import ArrayLike
 
-from co3.arrays import Floats
-from co3.layers import as_layers
-from co3.matrix import OrdinalMatrix
+from co3._util.arrays import Floats
+from co3._util.wording import without_stems
+from co3.matrix.layers import as_layers
+from co3.matrix.ordinal import OrdinalMatrix
 from co3.plot import canvas, raster
 from co3.plot.ordering import Arrangement, Side, noun, of_side
 from co3.plot.text import EM, label_ticks, shorten, width
 from co3.posterior.blocks import count_blocks, layer_index
 from co3.posterior.fit import Fit
-from co3.wording import without_stems
 
 MOST_NAMED_ROWS, MOST_NAMED_COLUMNS = 120, 60
 NAME_POINTS, NAME_INCHES = 7.5, 0.108  # a name's largest size, and the height planned for it

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 from scipy.special import gammaincinv, softmax
 
-from co3.arrays import Floats
-from co3.distributions import Gamma
+from co3._util.arrays import Floats
+from co3.model.distributions import Gamma
 from co3.plot import canvas
 from co3.plot.cells import pick_layer
 from co3.plot.ordering import Side, check_fit, noun, of_side
@@ -20,7 +20,7 @@ from co3.posterior.fit import Fit
 from co3.prior import cluster_count_log_pmf
 
 if TYPE_CHECKING:
-    from co3.dimension import DimensionChoice
+    from co3.evaluation.dimension import DimensionChoice
 
 MAIN_TRACES = ("log_likelihood", "row_clusters", "column_clusters")
 

@@ -10,7 +10,7 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from co3.files import PathLike, atomic_path
+from co3._util.files import PathLike, atomic_path
 from co3.plot.canvas import INK, MUTED, page_width
 from co3.plot.text import viewer_has_fonts
 

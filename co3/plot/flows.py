@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from numpy.typing import ArrayLike
 
-from co3.arrays import Floats, Ints
+from co3._util.arrays import Floats, Ints
 from co3.errors import DataError
 from co3.plot import canvas
 from co3.plot.ordering import Side, check_fit, distinct, noun, of_side

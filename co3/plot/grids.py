@@ -11,8 +11,8 @@ from matplotlib.colors import Colormap
 from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from co3.arrays import Floats, Ints
-from co3.matrix import OrdinalMatrix
+from co3._util.arrays import Floats, Ints
+from co3.matrix.ordinal import OrdinalMatrix
 from co3.plot import canvas
 from co3.plot.cells import pick_layer, show_ordered
 from co3.plot.ordering import Arrangement, Side, check_fit, noun, of_side

@@ -10,7 +10,7 @@ from matplotlib.axis import Axis, XAxis
 from numpy.typing import ArrayLike
 from scipy.cluster.hierarchy import leaves_list
 
-from co3.arrays import Floats, Ints
+from co3._util.arrays import Floats, Ints
 from co3.errors import DataError
 from co3.plot.canvas import SMALL
 from co3.plot.text import label_ticks, shorten

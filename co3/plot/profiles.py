@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from co3.arrays import Floats
+from co3._util.arrays import Floats
 from co3.plot import canvas
 from co3.plot.cells import pick_layer
 from co3.plot.ordering import Arrangement, check_fit

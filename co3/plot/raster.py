@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from co3.arrays import Floats
-from co3.matrix import OrdinalMatrix
+from co3._util.arrays import Floats
+from co3.matrix.ordinal import OrdinalMatrix
 from co3.plot.canvas import LEVELS
 from co3.plot.ordering import Arrangement
 from co3.posterior.blocks import stored_cells

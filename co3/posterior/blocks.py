@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from co3.arrays import CHUNK, Floats, Ints, row_chunks
-from co3.matrix import OrdinalMatrix
+from co3._util.arrays import CHUNK, Floats, Ints, row_chunks
+from co3.matrix.ordinal import OrdinalMatrix
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import softmax
 
-from co3.arrays import Floats, Ints, chunks
-from co3.matrix import OrdinalMatrix
+from co3._util.arrays import Floats, Ints, chunks
+from co3.matrix.ordinal import OrdinalMatrix
+from co3.model.probit import Probit
+from co3.model.target import BaseMeasure, Target
 from co3.posterior.blocks import count_blocks
 from co3.posterior.evidence import Integrand, log_evidence
 from co3.posterior.newcomers import align
 from co3.posterior.partitions import evenly
-from co3.probit import Probit
-from co3.target import BaseMeasure, Target
 
 if TYPE_CHECKING:
     from co3.posterior.fit import Fit

@@ -5,7 +5,7 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from co3.arrays import Bools, Floats, Ints
+from co3._util.arrays import Bools, Floats, Ints
 from co3.posterior.blocks import Blocks, layer_index, pool_blocks
 from co3.posterior.estimate import cut_tree
 from co3.posterior.partitions import by_size, x_log_x

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 from functools import cached_property
 
-from co3.arrays import Floats
-from co3.draws import Run
+from co3._util.arrays import Floats
 from co3.posterior import mixing
+from co3.posterior.draws import Run
 from co3.posterior.side import Side
 
 # Enough to report clusters: a mean's Monte Carlo error is then a fifth of its posterior spread.

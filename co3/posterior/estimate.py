@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from co3.arrays import Floats, Ints
+from co3._util.arrays import Floats, Ints
 from co3.posterior.partitions import Partitions, by_size, evenly, similarity
 from co3.posterior.search import Search
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln, logsumexp
 
-from co3.arrays import Floats
-from co3.probit import Probit, interval_derivatives
-from co3.target import BaseMeasure
+from co3._util.arrays import Floats
+from co3.model.probit import Probit, interval_derivatives
+from co3.model.target import BaseMeasure
 
 _NEWTON_STEPS = 25
 _HALVINGS = 10

@@ -10,18 +10,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from co3.arrays import Floats, Ints
-from co3.distributions import whole
-from co3.draws import Draws, Run
+from co3._util.arrays import Floats, Ints
+from co3._util.checks import whole
 from co3.errors import FitWarning
-from co3.matrix import OrdinalMatrix
-from co3.model import Model
+from co3.matrix.ordinal import OrdinalMatrix
+from co3.model.probit import Layout
+from co3.model.settings import Model
 from co3.posterior import coarsen, estimate, predict, replicates, summary, tables, traces
 from co3.posterior.blocks import Blocks, count_blocks, layer_index
 from co3.posterior.diagnostics import Diagnostics
+from co3.posterior.draws import Draws, Run
 from co3.posterior.lpml import Estimate, estimate_lpml
 from co3.posterior.side import SIDES, Side, read_only, side_index
-from co3.probit import Layout
 
 if TYPE_CHECKING:
     from os import PathLike
@@ -236,7 +236,7 @@ class Fit:
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write the fit, data included, for ``co3.load``."""
-        from co3.posterior import storage
+        from co3.fitting import storage
 
         storage.save(self, path, overwrite=overwrite)
 

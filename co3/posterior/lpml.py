@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from co3.arrays import Floats, Ints, chunks
-from co3.matrix import OrdinalMatrix
+from co3._util.arrays import Floats, Ints, chunks
+from co3.matrix.ordinal import OrdinalMatrix
 from co3.posterior.blocks import count_blocks, stored_cells
 from co3.posterior.outcomes import Outcomes
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from co3.arrays import Floats, Ints
+from co3._util.arrays import Floats, Ints
 from co3.posterior.partitions import evenly, similarity
 from co3.posterior.side import some_items
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from co3.arrays import Ints
+from co3._util.arrays import Ints
 from co3.errors import DataError
-from co3.matrix import OrdinalMatrix
+from co3.matrix.ordinal import OrdinalMatrix
 
 
 def align(fitted: dict[str, OrdinalMatrix], new: Any, axis: int) -> list[OrdinalMatrix]:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from co3.arrays import Floats, Ints, chunks
-from co3.draws import Draws
-from co3.probit import Layout
+from co3._util.arrays import Floats, Ints, chunks
+from co3.model.probit import Layout
+from co3.posterior.draws import Draws
 
 
 class Outcomes:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from co3.arrays import Floats, Ints, chunks
+from co3._util.arrays import Floats, Ints, chunks
 
 
 def evenly(count: int, most: int) -> Ints:

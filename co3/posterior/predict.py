@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from co3.arrays import Floats
-from co3.matrix import paired_positions
+from co3._util.arrays import Floats
+from co3.matrix.triples import paired_positions
 from co3.posterior.outcomes import Outcomes
 from co3.posterior.partitions import evenly
 

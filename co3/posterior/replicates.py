@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from co3.arrays import Floats, Ints
-from co3.matrix import OrdinalMatrix
+from co3._util.arrays import Floats, Ints
+from co3.matrix.ordinal import OrdinalMatrix
 from co3.posterior.blocks import count_blocks, share
 from co3.posterior.outcomes import Outcomes
 from co3.posterior.partitions import evenly

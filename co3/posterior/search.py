@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from co3.arrays import Floats, Ints, chunks
+from co3._util.arrays import Floats, Ints, chunks
 from co3.posterior.partitions import Partitions, evenly, x_log_x
 
 _ROUNDS = 30

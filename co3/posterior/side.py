@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from co3.arrays import Floats, Ints
+from co3._util.arrays import Floats, Ints
 from co3.metrics import ari
 from co3.posterior import estimate
 from co3.posterior.partitions import Partitions, similarity

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from co3.arrays import Ints
-from co3.matrix import OrdinalMatrix
-from co3.model import model_to_dict
+from co3._util.arrays import Ints
+from co3._util.wording import counted, percent, without_stems
+from co3.matrix.ordinal import OrdinalMatrix
+from co3.model.settings import model_to_dict
 from co3.posterior.blocks import share
 from co3.posterior.side import SIDES
-from co3.wording import counted, percent, without_stems
 
 if TYPE_CHECKING:
     from co3.posterior.fit import Fit

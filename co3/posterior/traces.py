@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from co3.arrays import Floats
+from co3._util.arrays import Floats
 
 if TYPE_CHECKING:
     from co3.posterior.fit import Fit

@@ -5,21 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from co3.arrays import Floats
-from co3.probit import Probit
-from co3.samplers import scales, start, symmetries
-from co3.samplers.births import births_and_deaths
-from co3.samplers.climb import climb
-from co3.samplers.concentration import update_concentrations
+from co3._util.arrays import Floats
+from co3.model.probit import Probit
+from co3.model.target import Target
 from co3.samplers.counting import Coding, Counter
-from co3.samplers.factors import update_factors
 from co3.samplers.laplace import Laplace, Parabolas
-from co3.samplers.relabel import relabel
-from co3.samplers.settle import merge_spare
-from co3.samplers.split_merge import pick_pairs, split_and_merge
+from co3.samplers.moves import scales, symmetries
+from co3.samplers.moves.births import births_and_deaths
+from co3.samplers.moves.concentration import update_concentrations
+from co3.samplers.moves.factors import update_factors
+from co3.samplers.moves.relabel import relabel
+from co3.samplers.moves.split_merge import pick_pairs, split_and_merge
 from co3.samplers.state import Acceptance, Clusters, State
 from co3.samplers.view import View
-from co3.target import Target
+from co3.samplers.warmup import start
+from co3.samplers.warmup.climb import climb
+from co3.samplers.warmup.settle import merge_spare
 
 # Relabelling and new factors do most of the mixing and run in every sweep. The other moves run
 # at random, this often.

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from co3.arrays import CHUNK, Floats, Ints, row_chunks
+from co3._util.arrays import CHUNK, Floats, Ints, row_chunks
+from co3.model.target import Target
 from co3.samplers.counts import Counts, PlainCounts, StoredCounts
 from co3.samplers.state import Clusters
-from co3.target import Target
 
 # A sparse product costs about this many times a dense one, for each entry.
 SPARSE_COST = 10

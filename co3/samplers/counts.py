@@ -6,7 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 from scipy import sparse
 
-from co3.arrays import Floats, Ints, chunks
+from co3._util.arrays import Floats, Ints, chunks
 
 
 class Counts(Protocol):

@@ -6,13 +6,13 @@ and a state need not hold them.
 
 import numpy as np
 
-from co3.arrays import Floats, Ints
-from co3.probit import Probit
-from co3.samplers.concentration import update_concentrations
+from co3._util.arrays import Floats, Ints
+from co3.model.probit import Probit
+from co3.model.target import BaseMeasure, Target
+from co3.samplers.moves.concentration import update_concentrations
 from co3.samplers.state import Acceptance, Clusters, State
 from co3.samplers.truncated import truncated_normal
 from co3.samplers.urn import Urn, scan
-from co3.target import BaseMeasure, Target
 
 
 class Regression:

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from co3.arrays import Floats
-from co3.probit import Layout, Probit, interval_derivatives
-from co3.target import BaseMeasure
+from co3._util.arrays import Floats
+from co3.model.probit import Layout, Probit, interval_derivatives
+from co3.model.target import BaseMeasure
 
 # Beyond this many noise deviations from every cut, a log probability is flat or a parabola.
 _REACH = 7.0

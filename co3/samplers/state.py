@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from co3.arrays import Floats, Ints
-from co3.target import Target
+from co3._util.arrays import Floats, Ints
+from co3.model.target import Target
 
 
 class Clusters(NamedTuple):

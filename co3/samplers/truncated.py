@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
-from co3.arrays import Floats, Ints
+from co3._util.arrays import Floats, Ints
 
 # Further out the distribution function underflows.
 _FAR = -30.0

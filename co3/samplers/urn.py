@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from co3.arrays import Floats, Ints
+from co3._util.arrays import Floats, Ints
 
 
 class Urn(NamedTuple):

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from co3.arrays import Floats
-from co3.probit import Probit
+from co3._util.arrays import Floats
+from co3.model.probit import Probit
+from co3.model.target import BaseMeasure
 from co3.samplers.laplace import Laplace, Proposal
 from co3.samplers.state import Acceptance, Clusters
-from co3.target import BaseMeasure
 
 
 @dataclass

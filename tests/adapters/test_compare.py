@@ -8,7 +8,7 @@ import co3
 from co3 import metrics, simulate
 from co3.adapters import biclustermd, compare
 from co3.adapters.r import RUnavailableError, session
-from co3.posterior.holdout import HeldOut
+from co3.evaluation.holdout import HeldOut
 
 SHORT = {"sweeps": 60, "chains": 2, "jobs": 1, "seed": 3}
 

@@ -6,7 +6,7 @@ import pytest
 import co3
 from co3 import simulate
 from co3.adapters import samples, voteview
-from co3.posterior.holdout import hold_out
+from co3.evaluation.holdout import hold_out
 
 QUICK = {"chains": 2, "seed": 0, "jobs": 1, "progress": False}
 

@@ -5,10 +5,10 @@ import pytest
 from scipy import sparse
 
 import co3
+from co3.model.target import Target
 from co3.samplers import counting
 from co3.samplers.counts import PlainCounts
 from co3.samplers.state import Clusters
-from co3.target import Target
 
 SHAPE = 70, 90
 FORMS = {

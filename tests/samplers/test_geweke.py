@@ -10,9 +10,10 @@ from exact import FAIL, PASS, largest_z
 from scipy.special import ndtr
 
 import co3
-from co3.samplers import blocks, concentration, gibbs, scales, symmetries
+from co3.model.target import Target
+from co3.samplers import blocks, gibbs
+from co3.samplers.moves import concentration, scales, symmetries
 from co3.samplers.state import Acceptance, Clusters, State
-from co3.target import Target
 
 LEVELS, SHAPE = 4, (4, 3)
 PRIORS = {

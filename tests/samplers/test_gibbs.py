@@ -3,9 +3,9 @@ import pytest
 from scipy import integrate, stats
 
 import co3
+from co3.model.target import Target
 from co3.samplers.gibbs import GibbsSampler, Regression
 from co3.samplers.truncated import truncated_normal
-from co3.target import Target
 
 
 @pytest.mark.parametrize(

@@ -10,11 +10,12 @@ import pytest
 from exact import FAIL, PASS, Enumeration, largest_z, statistics
 
 import co3
-from co3.samplers import births, laplace, relabel, split_merge, urn
+from co3.model.target import Target
+from co3.samplers import laplace, urn
 from co3.samplers.blocks import BlockSampler, Prepared
-from co3.samplers.factors import update_factors
+from co3.samplers.moves import births, relabel, split_merge
+from co3.samplers.moves.factors import update_factors
 from co3.samplers.state import Clusters, State
-from co3.target import Target
 
 N = np.nan
 MODEL = co3.Model(

@@ -5,9 +5,10 @@ import pytest
 from scipy.optimize import approx_fprime
 
 import co3
-from co3.samplers import climb, scales
+from co3.model.target import Target
 from co3.samplers.blocks import BlockSampler, Prepared
-from co3.target import Target
+from co3.samplers.moves import scales
+from co3.samplers.warmup import climb
 
 
 @pytest.mark.parametrize("model", [co3.Model(2), co3.Model(2, cutoffs=[-0.4, 0.6])])

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from co3.files import atomic_path
+from co3._util.files import atomic_path
 
 from . import output
 

@@ -19,8 +19,8 @@ from threadpoolctl import threadpool_limits
 
 import co3
 from co3 import metrics, simulate
+from co3._util.files import atomic_path
 from co3.adapters import biclustermd
-from co3.files import atomic_path
 
 from .settings import Settings
 

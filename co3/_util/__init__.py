@@ -1,0 +1,1 @@
+"""Arrays, files, wording and argument checks, for every other package."""

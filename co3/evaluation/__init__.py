@@ -1,0 +1,1 @@
+"""Work made of several fits: choosing the dimension, and held-out scores."""

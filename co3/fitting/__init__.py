@@ -1,0 +1,1 @@
+"""Running the samplers: chains, their schedule, workers, memory, progress and storage."""

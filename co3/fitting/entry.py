@@ -1,0 +1,193 @@
+"""Fitting the model, and taking a fit further."""
+
+import secrets
+import warnings
+from dataclasses import replace
+from typing import Any, Literal
+
+from co3._util.checks import whole
+from co3._util.files import PathLike, refuse_existing
+from co3.errors import DataError, FitWarning
+from co3.fitting.chains import Bookmark, Chain, generator, unstack
+from co3.fitting.driver import Driver, Job
+from co3.fitting.schedule import choose_schedule
+from co3.fitting.storage import load
+from co3.matrix.layers import as_layers
+from co3.model.settings import Model
+from co3.model.target import Target
+from co3.posterior.fit import Fit
+
+
+def fit(
+    data: Any,
+    model: Model | None = None,
+    *,
+    sampler: Literal["blocks", "gibbs"] = "blocks",
+    sweeps: int | None = None,
+    burn_in: int | None = None,
+    thin: int | None = None,
+    chains: int = 4,
+    seed: int | None = None,
+    jobs: int | None = None,
+    progress: bool | None = None,
+    checkpoint: PathLike | None = None,
+) -> Fit:
+    """Cluster the rows and the columns of a matrix together.
+
+    Ctrl-C stops the run and returns the draws so far, with a warning.
+
+    Parameters
+    ----------
+    data : OrdinalMatrix, array, or pandas or polars frame
+        For several responses in each cell, a list or a dict of them.
+    model : Model, optional
+        The priors and settings.
+    sampler : "blocks" or "gibbs"
+        "gibbs" is the paper's Algorithm 1: the same posterior, far more slowly.
+    sweeps : int, optional
+        For each chain, burn-in included. Unless ``burn_in`` or ``thin`` is given, a default run
+        starts short and doubles while the chains disagree, up to a length set by the data's size.
+    burn_in : int, optional
+        Half of ``sweeps`` by default.
+    thin : int, optional
+        Keep every ``thin``-th state. By default at most 500 for each chain.
+    chains : int
+        Each starts from a different guess.
+    seed : int, optional
+        Fixes the result, whatever ``jobs`` is. Without one, ``Fit.run.seed`` has the one drawn.
+    jobs : int, optional
+        Chains run at once. By default all cores where that pays, or joblib's configured backend.
+    progress : bool, optional
+        Show a progress bar. By default in terminals and notebooks.
+    checkpoint : path, optional
+        A new file that is kept up to date during the run, for `resume`.
+    """
+    layers = as_layers(data)
+    if sampler not in ("blocks", "gibbs"):
+        raise ValueError(f"sampler must be 'blocks' or 'gibbs', not {sampler!r}.")
+    target = Target(layers, model_for(sampler, model))
+    if not any(layer.n_observed for layer in layers.values()):
+        raise DataError("No cell holds an answer, so there is nothing to cluster.")
+    seed, chains = choose_seed(seed), whole("chains", chains)
+    schedule = choose_schedule(target, sampler, sweeps, burn_in, thin)
+    if checkpoint is not None:
+        refuse_existing(checkpoint, "Continue it with co3.resume, or choose another name.")
+    starts = (
+        Chain(dict(generator(seed, 1 + chain).bit_generator.state)) for chain in range(chains)
+    )
+    job = Job(layers, target, sampler, seed, Bookmark(schedule, tuple(starts)), ((),) * chains)
+    return warn_about(Driver(job, jobs, checkpoint).run(progress))
+
+
+def resume(
+    source: Fit | PathLike,
+    *,
+    sweeps: int | None = None,
+    jobs: int | None = None,
+    progress: bool | None = None,
+    checkpoint: PathLike | None = None,
+) -> Fit:
+    """Finish an interrupted run, or extend a finished one, with the draws of an unbroken run.
+
+    Parameters
+    ----------
+    source : Fit or path
+        A fit, a saved fit or a checkpoint.
+    sweeps : int, optional
+        The new total for each chain; burn-in and thinning stay. By default the run's own plan.
+    jobs, progress
+        As in `fit`.
+    checkpoint : path, optional
+        A file that is kept up to date during the run. It may be ``source``, which is otherwise
+        left as it is.
+    """
+    before = source if isinstance(source, Fit) else load(source)
+    if not before.states:
+        raise DataError("This fit does not hold its chains' last states, so it cannot go on.")
+    schedule, chains = before.states
+    done = chains[0].sweeps
+    if sweeps is not None:
+        sweeps, least = whole("sweeps", sweeps), max(done, schedule.burn_in + schedule.thin)
+        if sweeps < least:
+            raise ValueError(
+                f"sweeps is the new total, and this run has done {done} with a burn-in of "
+                f"{schedule.burn_in}. Give at least {least}."
+            )
+        schedule = replace(schedule, sweeps=sweeps, limit=sweeps)
+    if checkpoint is not None and not _is_superseded(checkpoint, before):
+        refuse_existing(checkpoint, "It holds something else; choose another name.")
+    draws = tuple(tuple(chain[: schedule.kept(done)]) for chain in unstack(before.draws))
+    run, target = before.run, Target(before.layers, before.model)
+    job = Job(
+        before.layers, target, run.sampler, run.seed, Bookmark(schedule, chains), draws, run.seconds
+    )
+    return warn_about(Driver(job, jobs, checkpoint).run(progress))
+
+
+def whole_fit(data: Any, model: Model | None, **options: Any) -> Fit:
+    """`fit`, for work made of several fits: Ctrl-C must end that work, not shorten one of them."""
+    result = fit(data, model, **options)
+    if result.run.interrupted:
+        raise KeyboardInterrupt
+    return result
+
+
+def choose_seed(seed: int | None) -> int:
+    # Drawn seeds fit R's integers, so that a comparison can pass them on.
+    return secrets.randbits(31) if seed is None else whole("seed", seed, 0)
+
+
+def _is_superseded(path: PathLike, run: Fit) -> bool:
+    """Whether the file holds this very run, at this sweep or an earlier one."""
+    try:
+        stored = load(path)
+    except (OSError, DataError):
+        return False
+
+    def identity(fit: Fit) -> tuple[Any, ...]:
+        layers = [
+            (name, m.shape, m.levels, m.row_names, m.column_names) for name, m in fit.layers.items()
+        ]
+        return fit.run.seed, fit.run.sampler, fit.run.chains, fit.model, layers
+
+    if identity(stored) != identity(run) or stored.run.sweeps > run.run.sweeps:
+        return False
+    pairs = zip(stored.layers.values(), run.layers.values(), strict=True)
+    return not any((theirs.codes != ours.codes).nnz for theirs, ours in pairs)
+
+
+def model_for(sampler: str, model: Model | None) -> Model:
+    model = Model() if model is None else model
+    if not isinstance(model, Model):
+        raise ValueError(f"model must be a co3.Model, such as co3.Model(dim=3), not {model!r}.")
+    if sampler == "gibbs" and model.cutoffs is None:
+        warnings.warn(
+            "Algorithm 1 cannot learn cutoffs, so they are fixed as by Model(cutoffs='even'). "
+            "Give the model fixed cutoffs, or use sampler='blocks' to learn them.",
+            FitWarning,
+            stacklevel=3,
+        )
+        return replace(model, cutoffs="even")
+    return model
+
+
+def warn_about(result: Fit) -> Fit:
+    run, notes = result.run, []
+    if run.interrupted:
+        notes.append(
+            f"Interrupted after {run.sweeps:,} sweeps; the fit holds the draws so far. "
+            "co3.resume continues it."
+        )
+    sides = zip(
+        ("row", "column"), (result.row_draws, result.column_draws), run.max_clusters, strict=True
+    )
+    for side, draws, bound in sides:
+        share = (draws.max(axis=2) + 1 == bound).mean()
+        if share and bound < draws.shape[2]:
+            notes.append(
+                f"max_clusters binds: {share:.0%} of the draws have all {bound} {side} clusters. "
+                "The data may hold more; raise Model(max_clusters=...) to see them."
+            )
+    for note in notes:
+        warnings.warn(note, FitWarning, stacklevel=3)
+    return result

@@ -1,0 +1,75 @@
+"""Refusing a job that cannot fit in memory, before it starts."""
+
+from pathlib import Path
+
+from co3.fitting.schedule import Schedule
+from co3.model.target import Target
+from co3.samplers.counting import SPARSE_COST
+
+# Jobs below this are not worth a look at the machine.
+_TRIFLE = 200e6
+# A side that is not bounded seldom reaches more clusters than this.
+_PLAUSIBLE_CLUSTERS = 256
+
+
+def available_bytes() -> float:
+    """Free memory, within the container's limit if there is one."""
+    import psutil
+
+    free = float(psutil.virtual_memory().available)
+    try:
+        limit = float(Path("/sys/fs/cgroup/memory.max").read_text())
+    except (OSError, ValueError):
+        return free
+    return min(free, limit - float(psutil.Process().memory_info().rss))
+
+
+def check_memory(
+    target: Target, sampler: str, schedule: Schedule, chains: int, workers: int
+) -> None:
+    needs = _needs(target, sampler, schedule, chains, workers)
+    total = sum(needs.values())
+    if total > _TRIFLE and total > (free := available_bytes()):
+        remedy = max(needs, key=lambda name: needs[name])
+        raise ValueError(
+            f"This fit may need {total / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB is free. "
+            f"{remedy}."
+        )
+
+
+def _needs(
+    target: Target, sampler: str, schedule: Schedule, chains: int, workers: int
+) -> dict[str, float]:
+    """Bytes, by the remedy that lowers them."""
+    layout, (rows, columns) = target.layout, target.shape
+    bounds = target.max_clusters
+    if target.model.max_clusters is None:
+        bounds = min(bounds[0], _PLAUSIBLE_CLUSTERS), min(bounds[1], _PLAUSIBLE_CLUSTERS)
+    draw = 2 * (rows + columns) + 8 * layout.width * sum(bounds)
+    # Draws are held twice while they are gathered into arrays.
+    needs = {
+        "Keep fewer draws: raise thin, or lower sweeps or chains": 2.0
+        * chains
+        * schedule.kept(schedule.sweeps)
+        * draw
+    }
+    blocks = bounds[0] * bounds[1]
+    if sampler == "gibbs":
+        remedy = "Algorithm 1 holds every cell, missing or not: use sampler='blocks'"
+        cells = 48.0 * layout.parts * rows * columns + 40.0 * (
+            rows * bounds[0] + columns * bounds[1]
+        )
+        first_blocks = target.max_clusters[0] * target.max_clusters[1]
+        return needs | {remedy: workers * (cells + 80.0 * layout.channels * first_blocks)}
+    stored = sum(layer.codes.nnz for layer in target.layers)
+    codes = sum(layout.level_counts) + len(layout.level_counts)
+    tallies = sum(
+        min(4.0 * items * clusters * codes, 4.0 * SPARSE_COST * stored)
+        for items, clusters in zip(target.shape, bounds[::-1], strict=True)
+    )
+    tables = 8.0 * layout.channels * (12 * blocks + max(bounds) * layout.width**2 / target.groups)
+    return needs | {
+        "Use fewer rows or columns": 5.0 * stored + 16 * (rows + columns) * (layout.width + 10),
+        f"Lower max_clusters (now {bounds[0]} and {bounds[1]}), dim or jobs": workers
+        * (tallies + tables),
+    }

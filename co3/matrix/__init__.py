@@ -1,0 +1,1 @@
+"""Ordinal data: cells, levels and scales, names and notes, frames, layers."""

@@ -1,0 +1,124 @@
+"""Names and notes of the rows or of the columns."""
+
+from __future__ import annotations
+
+import datetime
+import numbers
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from co3._util.arrays import Ints
+from co3.errors import DataError
+from co3.matrix.levels import is_absent
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Note: TypeAlias = bool | int | float | str | None
+
+
+def _plain_note(value: Any) -> Note:
+    if type(value) is str or is_absent(value):
+        return value if isinstance(value, str) else None
+    if isinstance(value, np.datetime64 | np.timedelta64):
+        return None if np.isnat(value) else str(value)
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if isinstance(value, numbers.Integral):
+        return int(value)
+    if isinstance(value, numbers.Real):
+        return None if value != value else float(value)
+    if isinstance(value, datetime.datetime):
+        return str(value).removesuffix(" 00:00:00")
+    return str(value)
+
+
+def _one_each(what: str, values: Any, side: str, count: int) -> list[Any]:
+    if isinstance(values, str | set | Mapping) or not isinstance(values, Iterable):
+        raise DataError(f"{what} must be a list with one value for each {side}, in their order.")
+    listed = list(values)
+    if len(listed) != count:
+        raise DataError(
+            f"{what} has {len(listed)} values for {count} {side}s. Give one for each {side}."
+        )
+    return listed
+
+
+def aligned(data: Any, *names: tuple[str, ...]) -> Any:
+    """A pandas series or frame in the order of these names, on each axis that has just them."""
+    if not hasattr(data, "iloc"):
+        return data
+    for axis, (labels, wanted) in enumerate(zip(data.axes, names, strict=False)):
+        position = {_name(label): at for at, label in enumerate(labels)}
+        matching = len(labels) == len(position) == len(wanted) and position.keys() == set(wanted)
+        # Mere positions, as left by sorting or resetting an index, name nothing.
+        if matching and not _are_positions(wanted) and not _are_positions(position):
+            data = data.take([position[name] for name in wanted], axis=axis)
+    return data
+
+
+def _are_positions(names: Iterable[str]) -> bool:
+    return all(name == str(at) for at, name in enumerate(names))
+
+
+def _name(label: Any) -> str:
+    if isinstance(label, tuple):  # from an index with several levels
+        return " ".join(map(_name, label))
+    return "" if is_absent(label) else str(label)
+
+
+def _named_columns(side: str, info: Any) -> list[tuple[str, Any]]:
+    if hasattr(info, "get_columns"):
+        return [(column.name, column) for column in info.get_columns()]
+    if not isinstance(info, Mapping) and not hasattr(info, "columns"):
+        raise DataError(
+            f"{side}_info must be a data frame or a mapping such as {{'party': [...]}}."
+        )
+    named = [(str(name), column) for name, column in info.items()]
+    if len(dict(named)) < len(named):
+        raise DataError(f"{side}_info has two notes of one name. Rename one of them.")
+    return named
+
+
+@dataclass(frozen=True)
+class Items:
+    """One side of a matrix. Notes are plain values, so that every file format can keep them."""
+
+    names: tuple[str, ...]
+    notes: dict[str, tuple[Note, ...]]
+
+    @classmethod
+    def build(cls, side: str, count: int, names: Iterable[Any] | None, info: Any) -> Items:
+        given = range(count) if names is None else _one_each(f"{side}_names", names, side, count)
+        texts, notes = tuple(map(_name, given)), {}
+        for name, values in [] if info is None else _named_columns(side, info):
+            listed = _one_each(f"{side}_info[{name!r}]", aligned(values, texts), side, count)
+            notes[name] = tuple(map(_plain_note, listed))
+        return cls(texts, notes)
+
+    def label(self, position: int) -> str:
+        """A position, with the name if there is one, for a message."""
+        name = self.names[position]
+        return name if name == str(position) else f"{position} ({name!r})"
+
+    def take(self, positions: Ints) -> Items:
+        chosen = positions.tolist()
+        notes = {key: tuple(values[i] for i in chosen) for key, values in self.notes.items()}
+        return Items(tuple(self.names[i] for i in chosen), notes)
+
+    def frame(self) -> pd.DataFrame:
+        import pandas as pd
+
+        notes = {key: pd.Series(values, dtype=_dtype(values)) for key, values in self.notes.items()}
+        return pd.DataFrame(notes, index=pd.RangeIndex(len(self.names)))
+
+
+def _dtype(values: tuple[Note, ...]) -> str | None:
+    """Whole numbers with gaps must not become floats: ids would lose digits and gain ".0"."""
+    if set(map(type, values)) != {int, type(None)}:
+        return None
+    fits = all(abs(value) < 2**63 for value in values if isinstance(value, int))
+    return "Int64" if fits else "object"

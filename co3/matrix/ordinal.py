@@ -1,0 +1,287 @@
+"""Ordinal data with its masks and labels."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from co3._util.arrays import Bools, Floats, Ints, chunks
+from co3.errors import DataError
+from co3.matrix import frames, triples
+from co3.matrix.levels import Level, declare, encode
+from co3.matrix.notes import Items, aligned
+from co3.matrix.triples import paired_positions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_DENSE_CELLS = 2_000_000_000
+
+
+class OrdinalMatrix:
+    """Votes, ratings or answers on one ordered scale.
+
+    A cell is *observed*, *missing* (it could have been answered and was not, which is evidence)
+    or *excluded* (it could not have been answered, which is none).
+
+    Parameters
+    ----------
+    values : array, masked array, or pandas or polars frame, shape (rows, columns)
+        NaN, None or a mask marks a missing cell. A frame's first column may hold the row names.
+    levels : sequence, optional
+        The scale, lowest first. By default the frame's ordered categories, or else the values
+        that occur, in their natural order.
+    excluded : boolean array, shape (rows, columns), optional
+        Cells that could not have been observed. Their values are not read.
+    row_names, column_names : sequence, optional
+        By default a frame's labels, or positions from 0.
+    row_info, column_info : mapping or frame, optional
+        Notes such as party or genre, one value for each row or column. Here and in ``excluded``,
+        pandas labels that are the rows' or columns' names are matched by name.
+
+    Attributes
+    ----------
+    codes : scipy.sparse.csr_array of uint8
+        0 (not stored) for missing, 1 to ``len(levels)`` for the levels, one more for excluded.
+    """
+
+    codes: sparse.csr_array
+    levels: tuple[Level, ...]
+
+    def __init__(
+        self,
+        values: Any,
+        *,
+        levels: Iterable[Any] | None = None,
+        excluded: ArrayLike | None = None,
+        row_names: Iterable[Any] | None = None,
+        column_names: Iterable[Any] | None = None,
+        row_info: Any = None,
+        column_info: Any = None,
+    ) -> None:
+        table = frames.unpack(values, None if levels is None else declare(levels))
+        shape = table.values.shape
+        triples.check_shape(shape)
+        self._rows = Items.build("row", shape[0], _either(row_names, table.row_names), row_info)
+        self._columns = Items.build(
+            "column", shape[1], _either(column_names, table.column_names), column_info
+        )
+        asked = np.ones(shape, dtype=bool)
+        if excluded is not None:
+            asked = ~_mask(aligned(excluded, self.row_names, self.column_names), shape)
+
+        def place(at: int) -> str:
+            row, column = divmod(int(np.flatnonzero(asked)[at]), shape[1])
+            return f"row {self._rows.label(row)}, column {self._columns.label(column)}"
+
+        answers, self.levels = encode(table.values[asked], table.levels, place, table.advice)
+        codes = np.full(shape, len(self.levels) + 1, dtype=np.uint8)
+        codes[asked] = answers
+        self.codes = triples.compact(sparse.csr_array(codes))
+
+    @classmethod
+    def _assemble(
+        cls, codes: sparse.csr_array, levels: tuple[Level, ...], rows: Items, columns: Items
+    ) -> OrdinalMatrix:
+        """From checked codes that nobody else holds."""
+        triples.check_shape(codes.shape)
+        matrix = cls.__new__(cls)
+        matrix.codes, matrix.levels = triples.compact(codes), levels
+        matrix._rows, matrix._columns = rows, columns
+        return matrix
+
+    @classmethod
+    def from_codes(
+        cls,
+        codes: Any,
+        levels: Iterable[Any],
+        *,
+        row_names: Iterable[Any] | None = None,
+        column_names: Iterable[Any] | None = None,
+        row_info: Any = None,
+        column_info: Any = None,
+    ) -> OrdinalMatrix:
+        """From a dense or sparse array coded like the attribute ``codes``, which is copied."""
+        scale = declare(levels)
+        stored = triples.copy_codes(codes, len(scale))
+        return cls._assemble(
+            stored,
+            scale,
+            Items.build("row", stored.shape[0], row_names, row_info),
+            Items.build("column", stored.shape[1], column_names, column_info),
+        )
+
+    @classmethod
+    def from_triples(
+        cls,
+        rows: ArrayLike,
+        columns: ArrayLike,
+        values: ArrayLike,
+        *,
+        shape: tuple[int, int] | None = None,
+        levels: Iterable[Any] | None = None,
+        row_names: Iterable[Any] | None = None,
+        column_names: Iterable[Any] | None = None,
+        row_info: Any = None,
+        column_info: Any = None,
+    ) -> OrdinalMatrix:
+        """From integer positions and values. Every other cell is missing; nothing is dense."""
+        if shape is not None:
+            triples.check_shape(shape)
+        down, across = paired_positions(rows, columns, shape)
+        answers = frames.cells(values)
+        if answers.shape != down.shape:
+            raise DataError(
+                f"There are {len(down)} positions but values has shape {answers.shape}. "
+                "Give one value for each row and column position."
+            )
+        size = triples.extent(down, across) if shape is None else (int(shape[0]), int(shape[1]))
+        if levels is None:
+            levels = frames.ordered_categories(getattr(values, "dtype", None))
+        codes, scale = encode(
+            answers, levels, lambda at: f"triple {at} (row {down[at]}, column {across[at]})"
+        )
+        return cls._assemble(
+            triples.to_csr(down, across, codes, size),
+            scale,
+            Items.build("row", size[0], row_names, row_info),
+            Items.build("column", size[1], column_names, column_info),
+        )
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return int(self.codes.shape[0]), int(self.codes.shape[1])
+
+    @property
+    def row_names(self) -> tuple[str, ...]:
+        return self._rows.names
+
+    @property
+    def column_names(self) -> tuple[str, ...]:
+        return self._columns.names
+
+    @property
+    def row_info(self) -> pd.DataFrame:
+        """The rows' notes, indexed by position."""
+        return self._rows.frame()
+
+    @property
+    def column_info(self) -> pd.DataFrame:
+        """The columns' notes, indexed by position."""
+        return self._columns.frame()
+
+    @property
+    def missing(self) -> Bools:
+        """Dense mask of the cells that could have been answered and were not."""
+        return np.asarray(self._dense() == 0)
+
+    @property
+    def excluded(self) -> Bools:
+        """Dense mask of the cells that could not have been answered."""
+        return np.asarray(self._dense() == len(self.levels) + 1)
+
+    @property
+    def level_values(self) -> Floats:
+        """The levels as numbers: themselves, or 0, 1, ... if they are words."""
+        if any(isinstance(level, str) for level in self.levels):
+            return np.arange(len(self.levels), dtype=float)
+        return np.array(self.levels, dtype=float)
+
+    @property
+    def level_counts(self) -> Ints:
+        """How often each level was observed."""
+        counts = np.zeros(len(self.levels) + 2, dtype=np.int64)
+        for part in chunks(self.codes.nnz):
+            counts += np.bincount(self.codes.data[part], minlength=len(counts))
+        return counts[1:-1]
+
+    @property
+    def n_observed(self) -> int:
+        return int(self.codes.nnz) - self.n_excluded
+
+    @property
+    def n_excluded(self) -> int:
+        return int(np.count_nonzero(self.codes.data == len(self.levels) + 1))
+
+    @property
+    def n_missing(self) -> int:
+        return self.shape[0] * self.shape[1] - int(self.codes.nnz)
+
+    def to_numpy(self) -> Floats:
+        """Dense ``level_values``, with NaN in missing and in excluded cells."""
+        return np.asarray(np.r_[np.nan, self.level_values, np.nan][self._dense()])
+
+    def _dense(self) -> Ints:
+        if self.shape[0] * self.shape[1] > MAX_DENSE_CELLS:
+            raise DataError(
+                f"A dense array of {self.shape[0]:,} x {self.shape[1]:,} cells is past the limit "
+                f"of {MAX_DENSE_CELLS:,}. Use the sparse attribute codes, or take() a part first."
+            )
+        return np.asarray(self.codes.toarray())
+
+    def take(
+        self, rows: ArrayLike | None = None, columns: ArrayLike | None = None
+    ) -> OrdinalMatrix:
+        """Some rows and columns, by position or boolean mask, on the same scale."""
+        kept_rows = _chosen("row", rows, self.shape[0])
+        kept_columns = _chosen("column", columns, self.shape[1])
+        codes = self.codes[kept_rows]
+        if columns is not None:
+            codes = codes[:, kept_columns]
+        return self._assemble(
+            codes, self.levels, self._rows.take(kept_rows), self._columns.take(kept_columns)
+        )
+
+    def transpose(self) -> OrdinalMatrix:
+        """The matrix with rows and columns exchanged."""
+        return self._assemble(self.codes.T.tocsr(), self.levels, self._columns, self._rows)
+
+    def exclude(self, rows: ArrayLike, columns: ArrayLike) -> OrdinalMatrix:
+        """A copy in which the cells at these paired positions are excluded, as when held out."""
+        rows, columns = paired_positions(rows, columns, self.shape)
+        marks = sparse.coo_array((np.ones(len(rows), dtype=bool), (rows, columns)), self.shape)
+        excluded = triples.compact(marks.tocsr().astype(np.uint8)) * np.uint8(len(self.levels) + 1)
+        return self._assemble(self.codes.maximum(excluded), self.levels, self._rows, self._columns)
+
+    def __repr__(self) -> str:
+        return (
+            f"OrdinalMatrix({self.shape[0]:,} x {self.shape[1]:,}, levels={list(self.levels)}, "
+            f"{self.n_observed:,} observed, {self.n_missing:,} missing, "
+            f"{self.n_excluded:,} excluded)"
+        )
+
+
+def _either(given: Iterable[Any] | None, default: Iterable[Any] | None) -> Iterable[Any] | None:
+    return default if given is None else given
+
+
+def _chosen(side: str, chosen: ArrayLike | None, size: int) -> Ints:
+    if chosen is None:
+        return np.arange(size)
+    if not np.size(chosen):
+        return np.arange(0)
+    try:
+        return np.asarray(np.arange(size)[np.atleast_1d(chosen)])
+    except IndexError:
+        raise DataError(
+            f"{side}s must be positions from 0 to {size - 1}, or a mask of {size} booleans."
+        ) from None
+
+
+def _mask(excluded: ArrayLike, shape: tuple[int, ...]) -> Bools:
+    mask = np.asarray(excluded)
+    if mask.shape != shape:
+        raise DataError(
+            f"excluded has shape {mask.shape} but the answers have {shape}. "
+            "Give True or False for each cell."
+        )
+    try:
+        if mask.dtype == bool or np.isin(mask, (0, 1)).all():
+            return mask.astype(bool)
+    except TypeError:  # pandas' NA has no truth value
+        pass
+    raise DataError("excluded holds other values than True and False. Give one for each cell.")

@@ -1,0 +1,1 @@
+"""What is sampled: settings, priors, the probit and the target."""

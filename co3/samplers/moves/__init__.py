@@ -1,0 +1,1 @@
+"""Exact Markov moves, each of which leaves the posterior as it is."""

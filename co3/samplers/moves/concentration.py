@@ -1,0 +1,21 @@
+"""Concentrations with a gamma prior."""
+
+import numpy as np
+
+from co3.model.distributions import Gamma
+from co3.model.target import Target
+from co3.samplers.state import State
+
+
+def update_concentrations(rng: np.random.Generator, target: Target, state: State) -> State:
+    """Escobar and West's (1995) Gibbs step, through an auxiliary beta variable."""
+    concentrations = state.concentrations.copy()
+    for side, prior in enumerate(target.concentrations):
+        if isinstance(prior, Gamma):
+            items, clusters = target.shape[side], len(state.side(side).factors)
+            rate = prior.rate - np.log(rng.beta(concentrations[side] + 1, items))
+            shape = prior.shape + clusters - 1
+            shape += rng.random() * (shape + items * rate) < shape
+            # A vague prior's draw can underflow to 0, whose log the urn needs.
+            concentrations[side] = max(rng.gamma(shape) / rate, 1e-300)
+    return state._replace(concentrations=concentrations)

@@ -1,0 +1,30 @@
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+from co3.model.probit import Layout, Probit, interval_derivatives, log_interval
+
+
+def log_integral(lower, upper):
+    """By quadrature, relative to the density at the end nearer the mode."""
+    near = np.clip(0.0, lower, upper)
+    ends = max(lower, near - 40), min(upper, near + 40)
+    area = integrate.quad(lambda z: np.exp((near**2 - z**2) / 2), *ends, points=[near])[0]
+    return np.log(area) + stats.norm.logpdf(near)
+
+
+@pytest.mark.parametrize("mean", [-90.0, -12.0, -0.3, 0.0, 0.5, 7.0, 60.0])
+def test_log_probabilities_keep_their_digits_in_both_tails(mean):
+    probit = Probit(Layout([4], 1, True), np.ones((1, 2)), np.array([-1, 0, 0.5]), np.array([1, 4]))
+    edges = np.array([-np.inf, -1, 0, 0.5, np.inf]) - mean
+    expected = [log_integral(*edges[level : level + 2]) for level in range(4)]
+    expected += [stats.norm.logcdf(-mean / 2), stats.norm.logcdf(mean / 2)]
+    assert probit.table(np.full((1, 2), mean))[0] == pytest.approx(expected, rel=1e-8, abs=1e-12)
+
+
+def test_derivatives_match_differences():
+    lower, upper = np.array([-np.inf, -1.0, 20.0, 3.0]), np.array([0.3, 2.0, 20.5, np.inf])
+    before, at, after = (log_interval(lower - m, upper - m) for m in (-1e-3, 0.0, 1e-3))
+    slope, curvature = interval_derivatives(lower, upper)
+    assert slope == pytest.approx((after - before) / 2e-3, rel=1e-5)
+    assert curvature == pytest.approx((2 * at - before - after) / 1e-6, rel=1e-4)
