@@ -9,7 +9,7 @@ import typer
 from co3.version import __version__
 
 from . import fitting, sources, terminal
-from .groups import with_groups
+from .bundles import with_bundles
 from .options import flag
 
 app = typer.Typer(
@@ -29,7 +29,7 @@ for _command in (
     fitting.report,
     fitting.resume,
 ):
-    app.command()(terminal.plain_failures(with_groups(_command)))
+    app.command()(terminal.plain_failures(with_bundles(_command)))
 
 
 def _show_version(wanted: bool) -> None:

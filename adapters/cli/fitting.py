@@ -9,7 +9,8 @@ import typer
 import co3
 
 from . import results, terminal
-from .options import Jobs, Overwrite, Rds, Reader, Settings, option, whole_numbers
+from .options import Jobs, Overwrite, Rds, Settings, option, whole_numbers
+from .reader import Reader
 
 _Out = Annotated[Path, option("The folder for the results.", "DIR")]
 _BICLUSTERMD = "biclustermd"
@@ -81,7 +82,7 @@ def _layer_names(files: list[Path]) -> dict[str, Path]:
 
 def _read(path: Path, reader: Reader) -> "co3.OrdinalMatrix":
     reading = reader.inspect(path)
-    terminal.result(f"{path}: {terminal.in_flags(reading.describe())}\n")
+    terminal.result(f"{path}: {reading.describe()}\n")
     return reading.matrix
 
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import json
-import re
 import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import co3
 from co3._util.files import atomic_path
+from co3._util.spelling import quoted
 
 from . import terminal
 
@@ -25,7 +25,7 @@ def claim(folder: Path, overwrite: bool) -> None:
     """Fail now, rather than after sampling, if the results could not be written."""
     taken = [name for name in (*RESULTS, RDS, CHECKPOINT) if (folder / name).exists()]
     if taken and not overwrite:
-        resume = f"continue with `co3 resume {terminal.quoted(folder)}`, " * (CHECKPOINT in taken)
+        resume = f"continue with `co3 resume {quoted(folder)}`, " * (CHECKPOINT in taken)
         raise FileExistsError(
             f"{folder} already holds results ({', '.join(taken)}). Choose another --out, "
             f"{resume}or pass --overwrite."
@@ -136,15 +136,11 @@ def _as_text(
     dimensions: co3.DimensionChoice | None,
     comparison: Comparison | None,
 ) -> str:
-    clusters, _, verdict = str(fit).rpartition("\n\n")
-    clusters = re.sub(r"see (row|column)_table\(\)", r"see \1s.csv", clusters)
-    # The exact command follows below, where resuming is possible.
-    verdict = re.sub(r"\s+`co3\s+resume`\s+continues[^.]*\.", "", terminal.in_flags(verdict))
-    parts = [dimensions, clusters, verdict, comparison]
+    parts = [dimensions, fit, comparison]
     if fit.run.interrupted:
-        parts.append(f"To finish the run: co3 resume {terminal.quoted(folder)}")
+        parts.append(f"To finish the run: co3 resume {quoted(folder)}")
     elif comparison is None and (sweeps := fit.diagnostics.suggested_sweeps):
-        parts.append(f"To run longer: co3 resume {terminal.quoted(folder)} --sweeps {sweeps}")
+        parts.append(f"To run longer: co3 resume {quoted(folder)} --sweeps {sweeps}")
     return "\n\n".join(str(part) for part in parts if part is not None)
 
 

@@ -8,9 +8,11 @@ from typing import Annotated, Literal
 import typer
 
 import co3
+from co3._util.spelling import quoted
 
 from . import results, terminal
-from .options import Overwrite, Reader, flag, option, whole_numbers
+from .options import Overwrite, flag, option, whole_numbers
+from .reader import Reader
 
 _Table = Annotated[Path | None, option("The table to write: .csv or .parquet.", "FILE")]
 _Stated = Literal["vote", "missing", "excluded"]
@@ -28,7 +30,7 @@ def inspect(
     if as_json:
         terminal.result(json.dumps(facts, indent=2))
         return
-    lines = [terminal.in_flags(reading.describe()), ""]
+    lines = [reading.describe(), ""]
     for side in ("row", "column"):
         lines.append(f"{side.capitalize()}s: {_some(facts[f'{side}_names'])}")
         if notes := facts[f"{side}_notes"]:
@@ -130,5 +132,5 @@ def _write_table(matrix: "co3.OrdinalMatrix", path: Path, overwrite: bool) -> No
     terminal.result(
         f"Wrote {path}: {rows:,} {nouns[0]} x {columns:,} {nouns[1]}; {matrix.n_observed:,} "
         f"answers, {matrix.n_missing:,} missing, {matrix.n_excluded:,} excluded.\n"
-        f"Next: co3 fit {terminal.quoted(path)} --out {terminal.quoted(Path(path.stem))}"
+        f"Next: co3 fit {quoted(path)} --out {quoted(Path(path.stem))}"
     )

@@ -4,8 +4,6 @@ import functools
 import io
 import os
 import re
-import shlex
-import subprocess
 import sys
 import warnings
 from collections.abc import Callable
@@ -13,30 +11,12 @@ from typing import Any, TextIO
 
 import typer
 
+from co3._util.spelling import command_line_spelling
+
 BAD_INPUT, INTERRUPTED = 2, 130
 
 # Control characters in a name would command the terminal.
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_SETTINGS = (
-    "sweeps|burn_in|thin|chains|seed|jobs|dim|sampler|max_clusters|start|end|lopsided|min_votes|"
-    "min_user_ratings|min_movie_ratings|starts|held_out|row_clusters|column_clusters"
-)
-
-
-def _as_flag(found: re.Match[str]) -> str:
-    return f"--{found[1].replace('_', '-')}"
-
-
-# The library's messages name Python arguments, often with the flag in brackets after them.
-_AS_FLAGS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
-    (r"""\b[a-z_]+=(?:\[.*?\]|'.*?'|".*?"|\S+) \((--(?:"[^"]*"|[^)])+?)"""
-     r"(?: on the command line)?\)", r"\1"),
-    (r"\bModel\(max_clusters=\.\.\.\)", "--max-clusters"),
-    (r"\boverwrite=True\b", "--overwrite"),
-    (rf"""(?<![\w'"/-])({_SETTINGS})=""", lambda found: f"{_as_flag(found)} "),
-    (r"(?<!\S)(burn_in|max_clusters|min_\w+_ratings|min_votes|held_out)(?=[ ,]|\.?$)", _as_flag),
-    (r"\bco3\.resume\b", "`co3 resume`"),
-)  # fmt: skip
 
 
 def tolerate_any_text() -> None:
@@ -44,18 +24,6 @@ def tolerate_any_text() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-
-
-def in_flags(text: str) -> str:
-    """A message of the library, with its remedy as one types it on the command line."""
-    for pattern, replacement in _AS_FLAGS:
-        text = re.sub(pattern, replacement, text)
-    return text
-
-
-def quoted(path: os.PathLike[str]) -> str:
-    """A path as it must be typed in a command."""
-    return subprocess.list2cmdline([path]) if os.name == "nt" else shlex.quote(os.fspath(path))
 
 
 def result(text: str) -> None:
@@ -79,7 +47,7 @@ def plain_failures(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**options: Any) -> None:
-        with warnings.catch_warnings():
+        with command_line_spelling(), warnings.catch_warnings():
             warnings.showwarning = _show_warning
             try:
                 command(**options)
@@ -98,7 +66,7 @@ def failure(message: str) -> typer.Exit:
 
 
 def _show_warning(message: Warning | str, *place: Any, **more: Any) -> None:
-    remark(f"Warning: {in_flags(str(message))}")
+    remark(f"Warning: {message}")
 
 
 def _explain(error: Exception) -> str:
@@ -107,4 +75,4 @@ def _explain(error: Exception) -> str:
     if isinstance(error, OSError) and error.strerror:
         place = error.filename2 or error.filename
         return f"{place}: {error.strerror}." if place else f"{error.strerror}."
-    return in_flags(str(error)) if isinstance(error, ValueError) else str(error)
+    return str(error)

@@ -7,13 +7,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
+from co3._util.spelling import option
+
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
-def refuse_existing(
-    path: PathLike, remedy: str = "Choose another name, or replace it with overwrite=True."
-) -> None:
+def refuse_existing(path: PathLike, remedy: str | None = None) -> None:
     if Path(path).exists():
+        remedy = remedy or f"Choose another name, or replace it with {option('overwrite', True)}."
         raise FileExistsError(f"{path} already exists. {remedy}")
 
 

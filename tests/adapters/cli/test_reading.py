@@ -3,13 +3,9 @@ import inspect
 import json
 from pathlib import Path
 
-import pytest
-
 import co3
 from co3.adapters import tables, voteview
-from co3.adapters.cli.options import Reader
-from co3.adapters.cli.terminal import in_flags
-from co3.adapters.tables.options import flag
+from co3.adapters.cli.reader import Reader
 
 COMMANDS = "demo", "fit", "inspect", "voteview", "movielens", "compare", "report", "resume"
 
@@ -41,27 +37,6 @@ def test_inspect_passes_its_options_on_and_prints_only_json(run):
     facts = json.loads(shown.out)
     assert (facts["shape"], facts["levels"], facts["counts"]) == ([3, 3], [-1, 1], [3, 3])
     assert (facts["missing"], facts["excluded"]) == (2, 1)
-
-
-@pytest.mark.parametrize(
-    ("message", "shown"),
-    [
-        (
-            f"pass {flag('missing', [98, 99])}, or {flag('notes')}.",
-            "pass --missing 98,99, or --notes.",
-        ),
-        (f"Pass {flag('missing', 'n (a)')}.", 'Pass --missing "n (a)".'),
-        (f"Pass {flag('header', False)}.", "Pass --no-header."),
-        ("pass subset=None (--all on the command line).", "pass --all."),
-        (
-            "burn_in=20 leaves nothing. Lower burn_in.",
-            "--burn-in 20 leaves nothing. Lower --burn-in.",
-        ),
-        ("runs/seed=1/max_clusters.csv: 'sweeps=2'", "runs/seed=1/max_clusters.csv: 'sweeps=2'"),
-    ],
-)
-def test_messages_name_flags_instead_of_python_arguments(message, shown):
-    assert in_flags(message) == shown
 
 
 def test_voteview_writes_a_table_that_reads_back_whole(run, server):

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from typing import Any
 
 
-def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+def with_bundles(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer the fields of each parameter that is a dataclass, and gather them again."""
     parameters = inspect.signature(command).parameters
-    groups = {
+    bundles = {
         name: parameter.annotation
         for name, parameter in parameters.items()
         if isinstance(parameter.annotation, type) and dataclasses.is_dataclass(parameter.annotation)
@@ -18,14 +18,14 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**options: Any) -> None:
-        for name, group in groups.items():
-            fields = dataclasses.fields(group)
-            options[name] = group(**{field.name: options.pop(field.name) for field in fields})
+        for name, bundle in bundles.items():
+            fields = dataclasses.fields(bundle)
+            options[name] = bundle(**{field.name: options.pop(field.name) for field in fields})
         command(**options)
 
-    flat = [parameter for name, parameter in parameters.items() if name not in groups]
-    for group in groups.values():
-        flat += inspect.signature(group).parameters.values()
+    flat = [parameter for name, parameter in parameters.items() if name not in bundles]
+    for bundle in bundles.values():
+        flat += inspect.signature(bundle).parameters.values()
     signature = inspect.Signature([p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in flat])
     run.__signature__ = signature  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
