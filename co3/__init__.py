@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from co3.fitting.entry import fit, resume
     from co3.fitting.storage import load
     from co3.matrix.ordinal import OrdinalMatrix
+    from co3.matrix.sections import Sections
     from co3.model.distributions import Gamma, InverseGamma, MatrixNormal
     from co3.model.settings import Model
     from co3.posterior.fit import Fit
@@ -29,6 +30,7 @@ _HOMES = {
     "MatrixNormal": "model.distributions",
     "Model": "model.settings",
     "OrdinalMatrix": "matrix.ordinal",
+    "Sections": "matrix.sections",
     "fit": "fitting.entry",
     "hold_out": "evaluation.holdout",
     "load": "fitting.storage",
@@ -49,6 +51,7 @@ __all__ = [
     "MatrixNormal",
     "Model",
     "OrdinalMatrix",
+    "Sections",
     "__version__",
     "fit",
     "hold_out",

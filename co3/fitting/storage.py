@@ -1,57 +1,27 @@
-"""``fit.npz``: NumPy arrays and one JSON header, with no pickle. docs/storage.md describes it."""
+"""Reading ``fit.npz``, which docs/storage.md describes and `co3.posterior.archive` writes."""
 
 from __future__ import annotations
 
 import json
-from dataclasses import asdict, fields
+from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from co3._util.files import PathLike, atomic_path
+from co3._util.files import PathLike
 from co3.errors import DataError
 from co3.fitting import chains as chain_tools
 from co3.fitting.chains import Bookmark, Chain
 from co3.fitting.schedule import Schedule
 from co3.matrix.ordinal import OrdinalMatrix
-from co3.model.settings import model_from_dict, model_to_dict
+from co3.matrix.sections import Sections
+from co3.model.settings import model_from_dict
+from co3.posterior.archive import CELL_ARRAYS, FORMAT, FORMAT_VERSION
 from co3.posterior.draws import Draws, Run
+from co3.posterior.fit import Fit
 from co3.samplers.state import Clusters
-
-if TYPE_CHECKING:
-    from co3.posterior.fit import Fit
-
-FORMAT, FORMAT_VERSION = "co3-fit", 1
-
-# Deflate runs at tens of megabytes a second, too slow for a large run's checkpoints.
-_COMPRESS_BELOW = 50_000_000
-_CELL_ARRAYS = ("data", "indices", "indptr")
-
-
-def save(fit: Fit, path: PathLike, *, overwrite: bool = False) -> None:
-    header: dict[str, Any] = {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
-        "model": model_to_dict(fit.model),
-        "run": asdict(fit.run),
-        "layers": [_describe(name, layer) for name, layer in fit.layers.items()],
-    }
-    arrays = _draw_arrays("draws", fit.draws)
-    for position, layer in enumerate(fit.layers.values()):
-        arrays |= {f"layer{position}.{name}": getattr(layer.codes, name) for name in _CELL_ARRAYS}
-    if fit.states:
-        schedule, chains = fit.states
-        header["schedule"] = asdict(schedule)
-        header["chains"] = [
-            {"generator": c.generator, "accepted": dict(c.accepted)} for c in chains
-        ]
-        arrays |= _draw_arrays("last", chain_tools.stack(chain_tools.last_draws(chains)))
-    arrays["header"] = np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
-    small = sum(array.nbytes for array in arrays.values()) < _COMPRESS_BELOW
-    with atomic_path(path, overwrite=overwrite) as partial, partial.open("wb") as file:
-        (np.savez_compressed if small else np.savez)(file, **arrays)
 
 
 def load(path: PathLike) -> Fit:
@@ -93,33 +63,21 @@ def _header(path: PathLike, archive: Any) -> dict[str, Any]:
     return header
 
 
-def _describe(name: str, layer: OrdinalMatrix) -> dict[str, Any]:
-    rows, columns = layer._rows, layer._columns
-    labels = {"row_names": rows.names, "column_names": columns.names}
-    notes = {"row_info": rows.notes, "column_info": columns.notes}
-    return {"name": name, "shape": layer.shape, "levels": layer.levels, "labels": labels | notes}
-
-
-def _draw_arrays(prefix: str, draws: Draws) -> dict[str, Any]:
-    return {f"{prefix}.{field.name}": getattr(draws, field.name) for field in fields(Draws)}
-
-
 def _draws(prefix: str, archive: Any) -> Draws:
     return Draws(*(archive[f"{prefix}.{field.name}"] for field in fields(Draws)))
 
 
 def _restore(header: dict[str, Any], archive: Any) -> Fit:
-    from co3.posterior.fit import Fit
-
     layers = {}
     for position, layer in enumerate(header["layers"]):
-        arrays = tuple(archive[f"layer{position}.{name}"] for name in _CELL_ARRAYS)
+        arrays = tuple(archive[f"layer{position}.{name}"] for name in CELL_ARRAYS)
         codes = sparse.csr_array(arrays, shape=tuple(layer["shape"]))
         codes.check_format()
         layers[layer["name"]] = OrdinalMatrix.from_codes(codes, layer["levels"], **layer["labels"])
     run = Run(**header["run"] | {"max_clusters": tuple(header["run"]["max_clusters"])})
     states = _bookmark(header, archive, run.sweeps) if "schedule" in header else ()
-    return Fit(layers, model_from_dict(header["model"]), _draws("draws", archive), run, states)
+    fitted = Sections(layers) if header.get("sections") else layers
+    return Fit(fitted, model_from_dict(header["model"]), _draws("draws", archive), run, states)
 
 
 def _bookmark(header: dict[str, Any], archive: Any, sweeps: int) -> Bookmark:

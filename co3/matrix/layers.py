@@ -8,10 +8,21 @@ import numpy as np
 
 from co3.errors import DataError
 from co3.matrix.ordinal import OrdinalMatrix
+from co3.matrix.sections import Sections, are_positions, is_unnamed
+
+
+def as_matrices(data: Any) -> Mapping[str, OrdinalMatrix]:
+    """Whatever ``fit`` takes, as matrices by name: `Sections`, or else a dict of layers."""
+    return data if isinstance(data, Sections) else as_layers(data)
 
 
 def as_layers(data: Any) -> dict[str, OrdinalMatrix]:
-    """Whatever ``fit`` takes, as matrices by name."""
+    """One matrix or a stack of them, by name."""
+    if isinstance(data, Sections):
+        raise DataError(
+            "This needs all answers on one scale, so it cannot take Sections. Give one of them, "
+            f"such as sections[{next(iter(data))!r}]."
+        )
     if isinstance(data, Mapping):
         named = {str(name): layer for name, layer in data.items()}
     elif _is_stack(data):
@@ -20,12 +31,14 @@ def as_layers(data: Any) -> dict[str, OrdinalMatrix]:
         named = {"response": data}
     if not named:
         raise DataError("The stack of layers is empty; give at least one matrix.")
+    if any(isinstance(layer, Sections) for layer in named.values()):
+        raise DataError("Sections and layers cannot be combined. Fit each layer's on their own.")
     layers = {
         name: layer if isinstance(layer, OrdinalMatrix) else OrdinalMatrix(layer)
         for name, layer in named.items()
     }
     if len(layers) > 1:
-        _check_aligned(layers)
+        _check_aligned(named, layers)
     return layers
 
 
@@ -40,7 +53,7 @@ def _is_stack(data: Any) -> bool:
     return isinstance(first, list | tuple) and bool(first) and np.ndim(first[0]) == 1
 
 
-def _check_aligned(layers: dict[str, OrdinalMatrix]) -> None:
+def _check_aligned(sources: dict[str, Any], layers: dict[str, OrdinalMatrix]) -> None:
     (first_name, first), *others = layers.items()
     for name, layer in others:
         if layer.shape != first.shape:
@@ -50,13 +63,14 @@ def _check_aligned(layers: dict[str, OrdinalMatrix]) -> None:
             )
     for side in ("row", "column"):
         _check_names(
-            side, {name: getattr(layer, f"{side}_names") for name, layer in layers.items()}
+            side, sources, {name: getattr(layer, f"{side}_names") for name, layer in layers.items()}
         )
 
 
-def _check_names(side: str, names: dict[str, tuple[str, ...]]) -> None:
+def _check_names(side: str, sources: dict[str, Any], names: dict[str, tuple[str, ...]]) -> None:
     """Layers without names of their own are taken to be in order."""
-    named = [item for item in names.items() if item[1] != tuple(map(str, range(len(item[1]))))]
+    telling = next((x for x in names.values() if not are_positions(x)), ())
+    named = [(name, x) for name, x in names.items() if not is_unnamed(sources[name], x, telling)]
     for (first_name, ours), (name, theirs) in pairwise(named):
         if ours != theirs:
             at = next(i for i in range(len(ours)) if ours[i] != theirs[i])

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from co3._util.arrays import CHUNK, Floats, Ints, row_chunks
 from co3.matrix.ordinal import OrdinalMatrix
+from co3.matrix.sections import Sections
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,8 @@ def layer_index(layers: Mapping[str, object], layer: int | str) -> int:
         return names.index(layer)
     if isinstance(layer, int | np.integer) and 0 <= layer < len(names):
         return int(layer)
-    raise ValueError(f"There is no layer {layer!r}. Give one of {names}, or its position from 0.")
+    noun = "section" if isinstance(layers, Sections) else "layer"
+    raise ValueError(f"There is no {noun} {layer!r}. Give one of {names}, or its position from 0.")
 
 
 def stored_cells(codes: sparse.csr_array, size: int = CHUNK) -> Iterator[tuple[Ints, Ints, Ints]]:
@@ -66,8 +68,11 @@ def stored_cells(codes: sparse.csr_array, size: int = CHUNK) -> Iterator[tuple[I
         yield rows, codes.indices[cells], codes.data[cells]
 
 
-def count_blocks(matrix: OrdinalMatrix, row_labels: Ints, column_labels: Ints) -> Blocks:
-    cells = np.outer(np.bincount(row_labels), np.bincount(column_labels))
+def count_blocks(
+    matrix: OrdinalMatrix, row_labels: Ints, column_labels: Ints, width: int = 0
+) -> Blocks:
+    """With at least ``width`` column clusters."""
+    cells = np.outer(np.bincount(row_labels), np.bincount(column_labels, minlength=width))
     outcomes = len(matrix.levels) + 2
     row_offsets = row_labels.astype(np.intp) * (cells.shape[1] * outcomes)
     column_offsets = column_labels.astype(np.intp) * outcomes

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.special import softmax
@@ -15,44 +15,46 @@ from co3.posterior.blocks import count_blocks
 from co3.posterior.evidence import Integrand, log_evidence
 from co3.posterior.newcomers import align
 from co3.posterior.partitions import evenly
-
-if TYPE_CHECKING:
-    from co3.posterior.fit import Fit
+from co3.posterior.posterior import Posterior
 
 _DRAWS = 200
 _SAMPLES = 32
 
 
-def classify(fit: Fit, new: Any, axis: int) -> Floats:
+def classify(posterior: Posterior, new: Any, axis: int) -> Floats:
     """(item, reported cluster + 1): the Pólya urn of each draw, averaged over the draws.
 
     Each item is placed on its own, and does not reweigh the draws: the fit stays as it is.
     """
-    layers = align(fit.layers, new, axis)
-    prior = Target(dict(zip(fit.layers, layers, strict=True)), fit.model).priors[axis]
-    shape = fit.draws.log_likelihood.shape
+    layers = align(posterior.layers, new, axis)
+    prior = Target(dict(zip(posterior.layers, layers, strict=True)), posterior.model).priors[axis]
+    shape = posterior.draws.log_likelihood.shape
     draws = [divmod(int(draw), shape[1]) for draw in evenly(shape[0] * shape[1], _DRAWS)]
-    total = np.zeros((layers[0].shape[0], len(fit._sides[axis].sizes) + 1))
-    slots = int(fit._sides[1 - axis].cluster_counts.max()) * fit.layout.channels
+    total = np.zeros((layers[0].shape[0], len(posterior.sides[axis].sizes) + 1))
+    slots = int(posterior.sides[1 - axis].cluster_counts.max()) * posterior.layout.channels
     for part in chunks(len(total), slots * _SAMPLES, size=1 << 21):
         items = [layer.take(np.arange(part.start, part.stop)) for layer in layers]
         for at in draws:
-            total[part] += _in_draw(fit, items, axis, at, prior)
+            total[part] += _in_draw(posterior, items, axis, at, prior)
     return total / len(draws)
 
 
 def _in_draw(
-    fit: Fit, items: list[OrdinalMatrix], axis: int, at: tuple[int, int], prior: BaseMeasure
+    posterior: Posterior,
+    items: list[OrdinalMatrix],
+    axis: int,
+    at: tuple[int, int],
+    prior: BaseMeasure,
 ) -> Floats:
-    draws, factors = fit.draws, (fit.draws.row_factors, fit.draws.column_factors)
-    labels, other_labels = fit._sides[axis].draws[at], fit._sides[1 - axis].draws[at]
+    draws, factors = posterior.draws, (posterior.draws.row_factors, posterior.draws.column_factors)
+    labels, other_labels = posterior.sides[axis].draws[at], posterior.sides[1 - axis].draws[at]
     others = factors[1 - axis][at][: other_labels.max() + 1]
-    probit = Probit(fit.layout, others, draws.cutoffs[at], draws.variances[at])
-    counts = _slot_counts(items, other_labels, fit.layout.informative)
+    probit = Probit(posterior.layout, others, draws.cutoffs[at], draws.variances[at])
+    counts = _slot_counts(items, other_labels, posterior.layout.informative)
 
     # Joining a drawn cluster is joining one of its members, and so that member's reported cluster.
-    members = np.zeros((labels.max() + 1, len(fit._sides[axis].sizes)))
-    np.add.at(members, (labels, fit._sides[axis].labels), 1.0)
+    members = np.zeros((labels.max() + 1, len(posterior.sides[axis].sizes)))
+    np.add.at(members, (labels, posterior.sides[axis].labels), 1.0)
     sizes = members.sum(axis=1)
     joining = np.log(sizes) + counts @ probit.table(factors[axis][at][: len(sizes)]).T
     integrand = Integrand(probit, counts, prior)

@@ -47,25 +47,29 @@ def cluster_groups(tree: Floats, labels: Ints, groups: int) -> Ints:
     return group_of
 
 
-def merge_tree(layers: Iterable[Blocks], axis: int, informative: bool) -> Floats:
+def merge_tree(layers: Iterable[Blocks], axis: int, informative: bool, sections: Ints) -> Floats:
     """Nested groups of clusters that keep much likelihood, each block being a multinomial.
 
     The result is a SciPy linkage matrix whose heights are the log-likelihood lost so far. It is
-    built from the top: of the groups so far, the one that gains most is divided next.
+    built from the top: of the groups so far, the one that gains most is divided next. Clusters
+    of different ``sections`` cannot be compared, so those part first, at no gain.
     """
     counts, signs = _profiles(layers, axis, informative)
     count = len(counts)
     tree = np.zeros((count - 1, 4))
-    waiting: list[tuple[float, int, int, list[Ints]]] = []
+    waiting: list[tuple[bool, float, int, int, list[Ints]]] = []
 
     def enqueue(members: Ints, parent_step: int, slot: int) -> None:
-        second, gain = _refine(counts[members], signs, _merge_into_two(counts[members], signs))
-        heappush(waiting, (-gain, parent_step, slot, [members[~second], members[second]]))
+        second, gain = sections[members] != sections[members].min(), 0.0
+        if in_one_section := not second.any():
+            second, gain = _refine(counts[members], signs, _merge_into_two(counts[members], signs))
+        halves = [members[~second], members[second]]
+        heappush(waiting, (in_one_section, -gain, parent_step, slot, halves))
 
     if count > 1:
         enqueue(np.arange(count), -1, 0)
     for step in reversed(range(count - 1)):
-        negated_gain, parent_step, slot, halves = heappop(waiting)
+        _, negated_gain, parent_step, slot, halves = heappop(waiting)
         tree[step, 2:] = -negated_gain, sum(map(len, halves))
         if parent_step >= 0:
             tree[parent_step, slot] = count + step

@@ -7,7 +7,7 @@ from functools import cached_property
 from co3._util.arrays import Floats
 from co3.posterior import mixing
 from co3.posterior.draws import Run
-from co3.posterior.side import Side
+from co3.posterior.side import SidePosterior
 
 # Enough to report clusters: a mean's Monte Carlo error is then a fifth of its posterior spread.
 MOST_RHAT = 1.1
@@ -28,7 +28,9 @@ _SPREAD = 0.75
 class Diagnostics:
     """How far a run can be trusted. Each part is computed when first read."""
 
-    def __init__(self, traces: dict[str, Floats], sides: tuple[Side, Side], run: Run) -> None:
+    def __init__(
+        self, traces: dict[str, Floats], sides: tuple[SidePosterior, SidePosterior], run: Run
+    ) -> None:
         self._sides, self._run = sides, run
         self._chains, self._length = traces["log_likelihood"].shape
         self._traces = traces if self._length >= mixing.FEWEST_DRAWS else {}
@@ -116,10 +118,10 @@ class Diagnostics:
             if overlap.rhat > MOST_RHAT and overlap.within - overlap.between > _NEGLIGIBLE_GAP
         }
 
-    def _spread(self) -> list[Side]:
+    def _spread(self) -> list[SidePosterior]:
         return [side for side in self._sides if side.certainty.mean() < _SPREAD]
 
-    def _bounded(self) -> Iterator[tuple[Side, int]]:
+    def _bounded(self) -> Iterator[tuple[SidePosterior, int]]:
         for side, bound in zip(self._sides, self._run.max_clusters, strict=True):
             if bound < side.draws.shape[2] and side.cluster_counts.max() >= bound:
                 yield side, bound

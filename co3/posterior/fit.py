@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from co3._util.arrays import Floats, Ints
 from co3._util.checks import whole
 from co3.errors import FitWarning
 from co3.matrix.ordinal import OrdinalMatrix
-from co3.model.probit import Layout
 from co3.model.settings import Model
-from co3.posterior import coarsen, estimate, predict, replicates, summary, tables, traces
-from co3.posterior.blocks import Blocks, count_blocks, layer_index
+from co3.posterior import archive, coarsen, estimate, predict, replicates, summary, tables
+from co3.posterior.blocks import Blocks
+from co3.posterior.classify import classify
 from co3.posterior.diagnostics import Diagnostics
 from co3.posterior.draws import Draws, Run
-from co3.posterior.lpml import Estimate, estimate_lpml
-from co3.posterior.side import SIDES, Side, read_only, side_index
+from co3.posterior.posterior import Posterior
+from co3.posterior.results import Results
+from co3.posterior.side import SIDES, side_index
 
 if TYPE_CHECKING:
     from os import PathLike
@@ -48,23 +47,21 @@ class Fit:
 
     def __init__(
         self,
-        layers: dict[str, OrdinalMatrix],
+        layers: Mapping[str, OrdinalMatrix],
         model: Model,
         draws: Draws,
         run: Run,
         states: Sequence[Any] = (),
     ) -> None:
-        self.layers, self.model, self.draws = layers, model, draws
-        self.run, self.states = run, states
-        level_counts = [len(layer.levels) for layer in layers.values()]
-        self.layout = Layout(level_counts, model.dim, model.missingness == "informative")
-        self._sides = Side("row", draws.row_labels), Side("column", draws.column_labels)
-        self._trees: dict[int, Floats] = {}
+        self.posterior, self.states = Posterior(layers, model, draws, run), states
+        self.layers, self.sections = self.posterior.layers, self.posterior.sections
+        self.model, self.draws, self.run, self.layout = model, draws, run, self.posterior.layout
+        self._sides, self._results = self.posterior.sides, Results(self.posterior)
 
     @property
-    def data(self) -> OrdinalMatrix:
-        """The matrix that was fitted; of several layers, the first."""
-        return next(iter(self.layers.values()))
+    def data(self) -> Any:
+        """The `OrdinalMatrix` or the `Sections` that were fitted; of several layers, the first."""
+        return self.posterior.data
 
     @property
     def row_labels(self) -> Ints:
@@ -121,75 +118,65 @@ class Fit:
 
     def blocks(self, layer: int | str = 0) -> Blocks:
         """What the data hold in each row cluster by column cluster."""
-        return list(self._blocks.values())[layer_index(self.layers, layer)]
-
-    @cached_property
-    def _blocks(self) -> dict[str, Blocks]:
-        labels = self.row_labels, self.column_labels
-        return {name: count_blocks(layer, *labels) for name, layer in self.layers.items()}
+        return self.posterior.blocks[self.posterior.panel(layer).name]
 
     def merge_tree(self, side: str) -> Floats:
         """The merges behind `coarsen`: a SciPy linkage matrix, in log-likelihood lost so far."""
-        axis = side_index(side)
-        if axis not in self._trees:
-            tree = coarsen.merge_tree(self._blocks.values(), axis, self.layout.informative)
-            self._trees[axis] = tree
-        return self._trees[axis].copy()
+        return self.posterior.merge_tree(side_index(side)).copy()
 
     def coarsen(self, rows: int | None = None, columns: int | None = None) -> coarsen.Grouping:
         """Merge the most alike clusters into so many groups; None leaves a side as it is.
 
         Clusters are never split: asking for more groups gives the clusters, with a warning.
         """
-        groups = []
         for name, side, wanted in zip(SIDES, self._sides, (rows, columns), strict=True):
-            found = len(side.sizes)
-            count = found if wanted is None else whole(name, wanted)
-            if count > found:
-                message = f"{name}={count} is more than the {found} found; no clusters are merged."
+            if wanted is None:
+                continue
+            if whole(name, wanted) > (found := len(side.sizes)):
+                message = f"{name}={wanted} is more than the {found} found; no clusters are merged."
                 warnings.warn(message, FitWarning, stacklevel=2)
-            groups.append(
-                coarsen.cluster_groups(self.merge_tree(name), side.labels, count)
-                if count < found
-                else np.arange(found)
-            )
-        return coarsen.Grouping([side.labels for side in self._sides], groups, self._blocks)
+            elif wanted < (sections := len(side.spans)):
+                message = (
+                    f"{name}={wanted} is fewer than the {sections} sections, which stay apart."
+                )
+                warnings.warn(message, FitWarning, stacklevel=2)
+        return self.posterior.coarsen(rows, columns)
 
-    @cached_property
+    @property
     def traces(self) -> dict[str, Floats]:
         """Label-free quantities by (chain, draw); parameters appear only if they were learned."""
-        return {name: read_only(trace) for name, trace in traces.traces(self).items()}
+        return self._results.traces
 
-    @cached_property
+    @property
     def diagnostics(self) -> Diagnostics:
         """Whether the chains agree, and what to try if not."""
-        return Diagnostics(self.traces, self._sides, self.run)
-
-    @cached_property
-    def _lpml(self) -> Estimate:
-        return estimate_lpml(self)
+        return self._results.diagnostics
 
     @property
     def lpml(self) -> float:
         """The sum over cells of the log probability of each outcome, given all other cells."""
-        return self._lpml.value
+        return self._results.lpml.value
 
     @property
     def lpml_error(self) -> float:
         """The Monte Carlo standard error of `lpml`; infinite with a single draw."""
-        return self._lpml.error
+        return self._results.lpml.error
 
-    def predict_proba(self, rows: ArrayLike, columns: ArrayLike, layer: int | str = 0) -> Floats:
+    def predict_proba(
+        self, rows: ArrayLike, columns: ArrayLike, layer: int | str | None = None
+    ) -> Floats:
         """(cells, levels) for paired positions, given that the cell is observed."""
-        return predict.level_probabilities(self, rows, columns, layer_index(self.layers, layer))
+        return predict.level_probabilities(self.posterior, rows, columns, layer)
 
-    def predict_observed(self, rows: ArrayLike, columns: ArrayLike, layer: int | str = 0) -> Floats:
+    def predict_observed(
+        self, rows: ArrayLike, columns: ArrayLike, layer: int | str | None = None
+    ) -> Floats:
         """For paired positions, the chance of an answer if the cell is asked."""
-        return predict.observed_probabilities(self, rows, columns, layer_index(self.layers, layer))
+        return predict.observed_probabilities(self.posterior, rows, columns, layer)
 
-    def impute(self, layer: int | str = 0) -> Floats:
+    def impute(self, layer: int | str | None = None) -> Floats:
         """``to_numpy()`` with each missing cell's expected answer; excluded cells stay NaN."""
-        return predict.impute(self, layer_index(self.layers, layer))
+        return predict.impute(self.posterior, layer)
 
     def classify_rows(self, new: Any) -> Floats:
         """(new rows, row clusters + 1): each cluster's probability, then "none of these".
@@ -197,55 +184,49 @@ class Fit:
         ``new`` has the fit's columns, matched by name if both have names; with layers, it is a
         dict by layer. Its gaps count as evidence, so mark what was not asked as excluded.
         """
-        from co3.posterior.classify import classify
-
-        return classify(self, new, axis=0)
+        return classify(self.posterior, new, axis=0)
 
     def classify_columns(self, new: Any) -> Floats:
         """Like `classify_rows`, for ``new`` of shape (the fit's rows, new columns)."""
-        from co3.posterior.classify import classify
+        return classify(self.posterior, new, axis=1)
 
-        return classify(self, new, axis=1)
-
-    def predictive_check(self, layer: int | str = 0) -> pd.DataFrame:
+    def predictive_check(self, layer: int | str | None = None) -> pd.DataFrame:
         """Level shares and missing rates, beside their 95% range in data simulated from the fit.
 
         ``p_value`` is the chance of a larger simulated value: near 0 or 1, the model misses.
         """
-        return replicates.predictive_check(self, layer_index(self.layers, layer))
+        return replicates.predictive_check(self.posterior, layer)
 
     def row_table(self) -> pd.DataFrame:
         """Each row's name, cluster, certainty, coarser groups and notes."""
-        return tables.item_table(self, axis=0)
+        return tables.item_table(self.posterior, axis=0)
 
     def column_table(self) -> pd.DataFrame:
         """Each column's name, cluster, certainty, coarser groups and notes."""
-        return tables.item_table(self, axis=1)
+        return tables.item_table(self.posterior, axis=1)
 
     def block_table(self) -> pd.DataFrame:
         """Each block's size, counts, missing rate, mean and level shares, for all layers."""
-        return tables.block_table(self)
+        return tables.block_table(self.posterior)
 
     def summary(self) -> dict[str, Any]:
         """The main findings and all settings as plain values, ready for JSON."""
-        return summary.as_dict(self)
+        return summary.as_dict(self._results)
 
     def to_arviz(self) -> Any:
         """The traces as ArviZ's posterior group; needs the extra ``arviz``."""
-        return tables.to_arviz(self)
+        return tables.to_arviz(self.traces)
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write the fit, data included, for ``co3.load``."""
-        from co3.fitting import storage
-
-        storage.save(self, path, overwrite=overwrite)
+        archive.write(self.posterior, self.states, path, overwrite)
 
     def __str__(self) -> str:
-        return summary.as_text(self)
+        return summary.as_text(self._results)
 
     def __repr__(self) -> str:
         (rows, columns), (chains, draws) = self.data.shape, self.draws.log_likelihood.shape
         return f"<Fit of {rows:,} x {columns:,}, with {chains} x {draws:,} draws>"
 
     def _repr_html_(self) -> str:
-        return summary.as_html(self)
+        return summary.as_html(self._results)

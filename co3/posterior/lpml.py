@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,9 +19,8 @@ from co3._util.arrays import Floats, Ints, chunks
 from co3.matrix.ordinal import OrdinalMatrix
 from co3.posterior.blocks import count_blocks, stored_cells
 from co3.posterior.outcomes import Outcomes
-
-if TYPE_CHECKING:
-    from co3.posterior.fit import Fit
+from co3.posterior.panels import Panel
+from co3.posterior.posterior import Posterior
 
 # Cells sampled among the stored ones, and again among the missing ones.
 SAMPLED_CELLS = 100_000
@@ -51,22 +50,22 @@ class Cells:
         return max(0.0, float(terms @ terms - terms.sum() ** 2 / self.picks)) if self.picks else 0.0
 
 
-def estimate_lpml(fit: Fit) -> Estimate:
+def estimate_lpml(posterior: Posterior) -> Estimate:
     """With a standard error: the jackknife's over batches of draws, and the sample's if any."""
-    count = fit.draws.log_likelihood.size
+    count = posterior.draws.log_likelihood.size
     batches = np.array_split(np.arange(count), min(count, _BATCHES))
     kept = np.array([np.arange(len(batches)) != left for left in range(-1, len(batches))])
     kept = kept[kept.any(axis=1)]  # all batches, then each left out in turn
     shares = kept / (kept @ [len(batch) for batch in batches])[:, None]
 
-    exact = fit._sides[0].drawn.units * fit._sides[1].drawn.units <= EXACT_CELLS
-    log_likelihood = fit.draws.log_likelihood.ravel()
+    exact = posterior.sides[0].drawn.units * posterior.sides[1].drawn.units <= EXACT_CELLS
+    log_likelihood = posterior.draws.log_likelihood.ravel()
     totals = shares @ [0.0 if exact else log_likelihood[batch].sum() for batch in batches]
     variance = 0.0
-    for layer, matrix in enumerate(fit.layers.values()):
-        outcomes = Outcomes(fit.draws, fit.layout, layer)
-        groups = [_all_cells(fit, matrix)] if exact else _sample(matrix, outcomes.informative)
-        for cells, (inverses, logs) in zip(groups, _sums(outcomes, groups, batches), strict=True):
+    for panel in posterior.panels:
+        outcomes, matrix = panel.outcomes, panel.matrix
+        strata = [_all_cells(posterior, panel)] if exact else _sample(matrix, outcomes.informative)
+        for cells, (inverses, logs) in zip(strata, _sums(outcomes, strata, batches), strict=True):
             terms = _log_harmonic_means(inverses, shares) - (0.0 if exact else shares @ logs)
             totals += terms @ cells.weights
             variance += cells.sampling_variance(terms[0])
@@ -74,25 +73,26 @@ def estimate_lpml(fit: Fit) -> Estimate:
     return Estimate(float(totals[0]), float(np.sqrt(variance)))
 
 
-def cell_scores(fit: Fit) -> tuple[Floats, Floats]:
+def cell_scores(posterior: Posterior) -> tuple[Floats, Floats]:
     """Log leave-one-out probabilities of some cells, and how many cells each stands for.
 
     Every fit of the same data scores the same cells, so two fits can be compared cell by cell.
     """
-    draws = np.arange(fit.draws.log_likelihood.size)
+    posterior = getattr(posterior, "posterior", posterior)
+    draws = np.arange(posterior.draws.log_likelihood.size)
     scores, weights = [], []
-    for layer, matrix in enumerate(fit.layers.values()):
-        outcomes = Outcomes(fit.draws, fit.layout, layer)
-        groups = _sample(matrix, outcomes.informative)
-        scores += [np.log(len(draws)) - sums[0, 0] for sums in _sums(outcomes, groups, [draws])]
-        weights += [cells.weights for cells in groups]
+    for panel in posterior.panels:
+        outcomes, matrix = panel.outcomes, panel.matrix
+        strata = _sample(matrix, outcomes.informative)
+        scores += [np.log(len(draws)) - sums[0, 0] for sums in _sums(outcomes, strata, [draws])]
+        weights += [cells.weights for cells in strata]
     return np.concatenate(scores), np.concatenate(weights)
 
 
-def _sums(outcomes: Outcomes, groups: list[Cells], batches: Sequence[Ints]) -> list[Floats]:
-    """For each group of cells, by (batch, cell): the log of the sum of 1 / p, and that of log p."""
+def _sums(outcomes: Outcomes, strata: list[Cells], batches: Sequence[Ints]) -> list[Floats]:
+    """For each stratum, by (batch, cell): the log of the sum of 1 / p, and the sum of log p."""
     rows, columns, codes = (
-        np.concatenate([getattr(cells, name) for cells in groups]).astype(np.intp)
+        np.concatenate([getattr(cells, name) for cells in strata]).astype(np.intp)
         for name in ("rows", "columns", "codes")
     )
     sums = np.zeros((2, len(batches), len(rows)))
@@ -107,7 +107,7 @@ def _sums(outcomes: Outcomes, groups: list[Cells], batches: Sequence[Ints]) -> l
             inverses *= np.exp(least - previous)
             inverses += np.exp(least - values, out=values).sum(axis=0)
         inverses[:] = np.log(inverses) - least
-    return np.split(sums, np.cumsum([len(cells.rows) for cells in groups])[:-1], axis=2)
+    return np.split(sums, np.cumsum([len(cells.rows) for cells in strata])[:-1], axis=2)
 
 
 def _log_harmonic_means(inverses: Floats, shares: Floats) -> Floats:
@@ -119,11 +119,12 @@ def _log_harmonic_means(inverses: Floats, shares: Floats) -> Floats:
     return means
 
 
-def _all_cells(fit: Fit, matrix: OrdinalMatrix) -> Cells:
+def _all_cells(posterior: Posterior, panel: Panel) -> Cells:
     """One cell for each row unit, column unit and outcome."""
-    units = [side.drawn.unit_of for side in fit._sides]
-    blocks = count_blocks(matrix, *units)
-    counts = np.dstack([blocks.missing * fit.layout.informative, blocks.counts])
+    row_units, column_units = (side.drawn.unit_of for side in posterior.sides)
+    units = row_units, np.unique(column_units[panel.columns], return_inverse=True)[1]
+    blocks = count_blocks(panel.matrix, *units)
+    counts = np.dstack([blocks.missing * posterior.informative, blocks.counts])
     rows, columns, codes = np.nonzero(counts)
     row_of, column_of = (np.unique(unit_of, return_index=True)[1] for unit_of in units)
     return Cells(row_of[rows], column_of[columns], codes, counts[counts > 0].astype(float))

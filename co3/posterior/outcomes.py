@@ -1,4 +1,4 @@
-"""One layer's cell probabilities under many draws at once."""
+"""One panel's cell probabilities under many draws at once."""
 
 from collections.abc import Callable
 
@@ -15,22 +15,20 @@ class Outcomes:
     *Channels* are the levels, then (missing, observed) unless missingness is ignorable.
     """
 
-    def __init__(self, draws: Draws, layout: Layout, layer: int) -> None:
-        self.levels, self.informative = layout.level_counts[layer], layout.informative
-        self.layout = Layout([self.levels], layout.dim, layout.informative)
-        self.count = draws.log_likelihood.size
-        parts = slice(layer * self.layout.parts, (layer + 1) * self.layout.parts)
+    def __init__(self, draws: Draws, layout: Layout) -> None:
+        """``draws`` and ``layout`` are those of the one matrix alone."""
+        (self.levels,), self.informative = layout.level_counts, layout.informative
+        self.layout, self.count = layout, draws.log_likelihood.size
         self.labels = [x.reshape(self.count, -1) for x in (draws.row_labels, draws.column_labels)]
-        self._factors = [
-            x.reshape(self.count, -1, layout.parts, layout.dim)[:, :, parts]
+        self.factors = [
+            x.reshape(self.count, -1, layout.parts, layout.dim)
             for x in (draws.row_factors, draws.column_factors)
         ]
-        self.shape = self._factors[0].shape[1], self._factors[1].shape[1]
+        self.shape = self.factors[0].shape[1], self.factors[1].shape[1]
         self.blocks = self.shape[0] * self.shape[1]
-        self._noise = np.sqrt(draws.variances[..., parts]).reshape(self.count, -1)
-        self._cuts = np.zeros((self.count, self.layout.cuts))
-        cutoffs = draws.cutoffs[..., layout.layer_cutoffs(layer)]
-        self._cuts[:, self.layout.response_cuts] = cutoffs.reshape(self.count, self.levels - 1)
+        self.noise = np.sqrt(draws.variances).reshape(self.count, -1)
+        self.cuts = np.zeros((self.count, layout.cuts))
+        self.cuts[:, layout.response_cuts] = draws.cutoffs.reshape(self.count, self.levels - 1)
 
     def runs(self, cells: int, draws: Ints | None = None) -> list[Ints]:
         """Runs of draws short enough to hold a value for so many cells, and their tables."""
@@ -78,7 +76,7 @@ class Outcomes:
         return total / (self.count if draws is None else len(draws))
 
     def _block_means(self, run: Ints) -> Floats:
-        rows, columns = (factors[run] for factors in self._factors)
+        rows, columns = (factors[run] for factors in self.factors)
         means = rows.transpose(0, 2, 1, 3) @ columns.transpose(0, 2, 3, 1)
         return np.asarray(means.reshape(len(run), -1, self.blocks).transpose(0, 2, 1))
 
@@ -86,7 +84,7 @@ class Outcomes:
         ours, theirs = (
             factors[run[:, None], labels[run[:, None], items]]
             for factors, labels, items in zip(
-                self._factors, self.labels, (rows, columns), strict=True
+                self.factors, self.labels, (rows, columns), strict=True
             )
         )
         return np.asarray(np.einsum("scpd,scpd->scp", ours, theirs))
@@ -94,5 +92,5 @@ class Outcomes:
     def _excess(self, run: Ints, means: Floats) -> Floats:
         """(mean - cut) / noise for each draw and cell, from means by (draw, cell, part)."""
         part = self.layout.cut_part
-        excess = (means[..., part] - self._cuts[run, None]) / self._noise[run][:, None, part]
+        excess = (means[..., part] - self.cuts[run, None]) / self.noise[run][:, None, part]
         return np.asarray(excess.reshape(len(run) * means.shape[1], self.layout.cuts))

@@ -25,6 +25,16 @@ def by_size(labels: Ints) -> Ints:
     return np.argsort(np.lexsort((first, -sizes)))[codes]
 
 
+def without_gaps(labels: Ints) -> tuple[Ints, Ints]:
+    """Renumber each draw of (..., item) from 0; also give the old numbers, padded with -1."""
+    used = np.zeros((*labels.shape[:-1], int(labels.max()) + 1), dtype=bool)
+    np.put_along_axis(used, labels, True, axis=-1)
+    renumbered = np.take_along_axis(used.cumsum(axis=-1, dtype=labels.dtype) - 1, labels, axis=-1)
+    old = np.full((*labels.shape[:-1], int(renumbered.max()) + 1), -1)
+    np.put_along_axis(old, renumbered, labels, axis=-1)
+    return renumbered, old
+
+
 def x_log_x(counts: Ints | Floats) -> Floats:
     """x log x for whole numbers, 0 at 0."""
     return np.asarray(counts * np.log(np.maximum(counts, 1.0)))

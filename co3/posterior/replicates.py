@@ -10,12 +10,12 @@ from co3._util.arrays import Floats, Ints
 from co3.matrix.ordinal import OrdinalMatrix
 from co3.posterior.blocks import count_blocks, share
 from co3.posterior.outcomes import Outcomes
+from co3.posterior.panels import Panel
 from co3.posterior.partitions import evenly
+from co3.posterior.posterior import Posterior
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from co3.posterior.fit import Fit
 
 _MOST_REPLICATES = 400
 _FEWEST_REPLICATES = 40
@@ -24,16 +24,24 @@ _WORK = 250_000_000
 _SPREAD_ITEMS = 500
 
 
-def predictive_check(fit: Fit, layer: int) -> pd.DataFrame:
+def predictive_check(posterior: Posterior, layer: int | str | None) -> pd.DataFrame:
     import pandas as pd
 
-    matrix = list(fit.layers.values())[layer]
-    checks: list[_Shares | _Spread] = [_Shares(matrix, fit.layout.informative)]
-    if fit.layout.informative:
-        checks += [_Spread(matrix, axis) for axis in (0, 1)]
+    tables = {panel.name: _check_panel(panel) for panel in posterior.covering(layer)}
+    if posterior.sections and layer is None:
+        return pd.concat(tables, names=["section"]).reset_index(level=0).reset_index(drop=True)
+    return next(iter(tables.values()))
+
+
+def _check_panel(panel: Panel) -> pd.DataFrame:
+    import pandas as pd
+
+    checks: list[_Shares | _Spread] = [_Shares(panel.matrix, panel.layout.informative)]
+    if panel.layout.informative:
+        checks += [_Spread(panel.matrix, axis) for axis in (0, 1)]
     observed = {name: value for check in checks for name, value in check.observed.items()}
     real = np.array(list(observed.values()))
-    replicas = _replicate(Outcomes(fit.draws, fit.layout, layer), checks)
+    replicas = _replicate(panel.outcomes, checks)
     low, median, high = np.quantile(replicas, [0.025, 0.5, 0.975], axis=0)
     # Ties count half, so that a statistic which is always reproduced has 0.5 and not 1.
     above = np.where(np.isclose(replicas, real, rtol=1e-12, atol=1e-15), 0.5, replicas > real)

@@ -1,5 +1,6 @@
 """The posterior of one partition, the rows' or the columns': each summary, computed once."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import combinations
 from typing import Any, TypeVar
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from co3._util.arrays import Floats, Ints
 from co3.metrics import ari
 from co3.posterior import estimate
-from co3.posterior.partitions import Partitions, similarity
+from co3.posterior.partitions import Partitions, by_size, similarity, without_gaps
 
 SIDES = ("rows", "columns")
 # The similarity matrix of this many items takes 200 MB.
@@ -42,9 +43,12 @@ def some_items(draws: Ints, most: int) -> Ints:
     return draws.take(np.sort(chosen), axis=2)
 
 
-class Side:
-    def __init__(self, noun: str, draws: Ints) -> None:
+class SidePosterior:
+    """``spans`` are the sections of the columns; without sections, one span has all items."""
+
+    def __init__(self, noun: str, draws: Ints, spans: Iterable[slice] | None = None) -> None:
         self.noun, self.draws = noun, draws
+        self.spans = (slice(0, draws.shape[2]),) if spans is None else tuple(spans)
 
     @cached_property
     def drawn(self) -> Partitions:
@@ -57,7 +61,22 @@ class Side:
 
     @cached_property
     def labels(self) -> Ints:
-        return read_only(estimate.point_estimate(self.drawn))
+        """Expected VI is a sum over sections, so each has its own estimate."""
+        if len(self.spans) == 1:
+            return read_only(estimate.point_estimate(self.drawn))
+        pooled, parts = self.draws.reshape(-1, self.draws.shape[2]), []
+        for span in self.spans:
+            drawn = Partitions.collapse(without_gaps(pooled[:, span])[0])
+            parts.append(span.start + estimate.point_estimate(drawn))
+        return read_only(by_size(np.concatenate(parts)))
+
+    @cached_property
+    def cluster_sections(self) -> Ints:
+        """Each reported cluster's section, from 0."""
+        sections = np.zeros(len(self.sizes), dtype=np.intp)
+        for section, span in enumerate(self.spans):
+            sections[self.labels[span]] = section
+        return read_only(sections)
 
     @cached_property
     def sizes(self) -> Ints:

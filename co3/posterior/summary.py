@@ -7,7 +7,7 @@ import textwrap
 import unicodedata
 from dataclasses import asdict
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -16,10 +16,9 @@ from co3._util.wording import counted, percent, without_stems
 from co3.matrix.ordinal import OrdinalMatrix
 from co3.model.settings import model_to_dict
 from co3.posterior.blocks import share
+from co3.posterior.posterior import Posterior
+from co3.posterior.results import Results
 from co3.posterior.side import SIDES
-
-if TYPE_CHECKING:
-    from co3.posterior.fit import Fit
 
 _WIDTH = 100
 _LISTED_CLUSTERS = 15
@@ -31,18 +30,19 @@ _DIAGNOSTICS = (
 )
 
 
-def as_dict(fit: Fit) -> dict[str, Any]:
+def as_dict(results: Results) -> dict[str, Any]:
+    posterior = results.posterior
     return {
         key: _plain(value)
         for key, value in {
-            "shape": fit.data.shape,
-            "layers": {name: _describe_layer(matrix) for name, matrix in fit.layers.items()},
-            **{name: _describe_side(fit, axis) for axis, name in enumerate(SIDES)},
-            "lpml": fit.lpml,
-            "lpml_error": fit.lpml_error,
-            "diagnostics": {name: getattr(fit.diagnostics, name) for name in _DIAGNOSTICS},
-            "model": model_to_dict(fit.model),
-            "run": asdict(fit.run),
+            "shape": posterior.data.shape,
+            "layers": {name: _describe_layer(matrix) for name, matrix in posterior.layers.items()},
+            **{name: _describe_side(posterior, axis) for axis, name in enumerate(SIDES)},
+            "lpml": results.lpml.value,
+            "lpml_error": results.lpml.error,
+            "diagnostics": {name: getattr(results.diagnostics, name) for name in _DIAGNOSTICS},
+            "model": model_to_dict(posterior.model),
+            "run": asdict(posterior.run),
         }.items()
     }
 
@@ -52,8 +52,8 @@ def _describe_layer(matrix: OrdinalMatrix) -> dict[str, Any]:
     return {"levels": matrix.levels, **counts}
 
 
-def _describe_side(fit: Fit, axis: int) -> dict[str, Any]:
-    side = fit._sides[axis]
+def _describe_side(posterior: Posterior, axis: int) -> dict[str, Any]:
+    side = posterior.sides[axis]
     return {
         "clusters": len(side.sizes),
         "clusters_interval": _cluster_interval(side.cluster_counts),
@@ -77,29 +77,31 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def as_text(fit: Fit) -> str:
-    lines = [wrapped for line in _opening(fit) for wrapped in _wrap(line)]
+def as_text(results: Results) -> str:
+    posterior = results.posterior
+    lines = [wrapped for line in _opening(posterior) for wrapped in _wrap(line)]
     for axis in (0, 1):
-        table = [_HEADINGS, *_cluster_rows(fit, axis)]
+        table = [_HEADINGS, *_cluster_rows(posterior, axis)]
         widths = [max(len(row[column]) for row in table) for column in range(len(_HEADINGS) - 1)]
-        lines += ["", *_wrap(_side_heading(fit, axis))]
+        lines += ["", *_wrap(_side_heading(posterior, axis))]
         lines += ["  " + "  ".join([*map(str.rjust, row, widths), row[-1]]) for row in table]
-        lines += ["  " + note for note in _side_notes(fit, axis)]
-    lines += ["", *_wrap(fit.diagnostics.verdict)]
-    lines += [wrapped for line in fit.diagnostics.advice for wrapped in _wrap(f"- {line}")]
+        lines += ["  " + note for note in _side_notes(posterior, axis)]
+    lines += ["", *_wrap(results.diagnostics.verdict)]
+    lines += [wrapped for line in results.diagnostics.advice for wrapped in _wrap(f"- {line}")]
     return "\n".join(lines)
 
 
-def as_html(fit: Fit) -> str:
-    parts = [_element("p", line) for line in _opening(fit)]
-    parts.append(f"<p>{_element('strong', fit.diagnostics.verdict)}</p>")
-    parts += [_element("p", line) for line in fit.diagnostics.advice]
+def as_html(results: Results) -> str:
+    posterior = results.posterior
+    parts = [_element("p", line) for line in _opening(posterior)]
+    parts.append(f"<p>{_element('strong', results.diagnostics.verdict)}</p>")
+    parts += [_element("p", line) for line in results.diagnostics.advice]
     for axis in (0, 1):
         rows = [[_element("th", heading) for heading in _HEADINGS]]
-        rows += [[_element("td", cell) for cell in row] for row in _cluster_rows(fit, axis)]
+        rows += [[_element("td", cell) for cell in row] for row in _cluster_rows(posterior, axis)]
         table = "".join(f"<tr>{''.join(row)}</tr>" for row in rows)
-        parts += [_element("p", _side_heading(fit, axis)), f"<table>{table}</table>"]
-        parts += [_element("p", note) for note in _side_notes(fit, axis)]
+        parts += [_element("p", _side_heading(posterior, axis)), f"<table>{table}</table>"]
+        parts += [_element("p", note) for note in _side_notes(posterior, axis)]
     # These classes keep notebooks from typesetting a name such as "$x$" as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
@@ -117,20 +119,20 @@ def _printable(text: str) -> str:
     return "".join(" " if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") else c for c in text)
 
 
-def _opening(fit: Fit) -> list[str]:
-    (rows, columns), run = fit.data.shape, fit.run
+def _opening(posterior: Posterior) -> list[str]:
+    (rows, columns), run = posterior.data.shape, posterior.run
     lines = [
         f"co3 fit of {counted(rows, 'row')} x {counted(columns, 'column')}: "
         f"{counted(run.chains, 'chain')} of {counted(run.sweeps, 'sweep')}, "
-        f"dim {fit.model.dim}, {fit.model.missingness} missingness, seed {run.seed}."
+        f"dim {posterior.model.dim}, {posterior.model.missingness} missingness, seed {run.seed}."
     ]
-    for name, matrix in fit.layers.items():
+    for name, matrix in posterior.layers.items():
         lines.append(
-            f"{f'{name}: ' if len(fit.layers) > 1 else ''}{matrix.n_observed:,} answers "
+            f"{f'{name}: ' if len(posterior.layers) > 1 else ''}{matrix.n_observed:,} answers "
             f"{_scale(matrix)}; {matrix.n_missing:,} missing, {matrix.n_excluded:,} excluded."
         )
-    if len(fit.layers) > 1:
-        lines.append(f"Means and missing rates below are those of {next(iter(fit.layers))}.")
+    if len(posterior.layers) > 1:
+        lines.append(f"Means and missing rates below are those of {next(iter(posterior.layers))}.")
     return lines
 
 
@@ -141,22 +143,22 @@ def _scale(matrix: OrdinalMatrix) -> str:
     return f"from {ends[0]} to {ends[1]}"
 
 
-def _side_heading(fit: Fit, axis: int) -> str:
-    side = fit._sides[axis]
+def _side_heading(posterior: Posterior, axis: int) -> str:
+    side = posterior.sides[axis]
     low, high = _cluster_interval(side.cluster_counts)
     drawn = f"{low} to {high}" if low < high else low
     return f"{counted(len(side.sizes), f'{side.noun} cluster')} (95% of draws have {drawn})"
 
 
-def _side_notes(fit: Fit, axis: int) -> list[str]:
-    side, notes = fit._sides[axis], []
+def _side_notes(posterior: Posterior, axis: int) -> list[str]:
+    side, notes = posterior.sides[axis], []
     if len(rest := side.sizes[_LISTED_CLUSTERS:]):
         notes.append(
             f"{counted(int(rest.sum()), side.noun)} in {counted(len(rest), 'more cluster')}: "
             f"see {side.noun}_table()."
         )
     if len(side.sizes) > 2:
-        labels = getattr(fit.coarsen(**{SIDES[axis]: 2}), f"{side.noun}_labels")
+        labels = getattr(posterior.coarsen(**{SIDES[axis]: 2}), f"{side.noun}_labels")
         smaller = np.unique(side.labels[labels == 1])
         listed = textwrap.shorten(", ".join(map(str, smaller)), 30, placeholder=" ...")
         notes.append(
@@ -166,12 +168,12 @@ def _side_notes(fit: Fit, axis: int) -> list[str]:
     return notes
 
 
-def _cluster_rows(fit: Fit, axis: int) -> list[tuple[str, ...]]:
-    side, blocks = fit._sides[axis], fit.blocks()
+def _cluster_rows(posterior: Posterior, axis: int) -> list[tuple[str, ...]]:
+    side, blocks = posterior.sides[axis], posterior.blocks[posterior.panels[0].name]
     counts, missing = blocks.counts.sum(axis=1 - axis), blocks.missing.sum(axis=1 - axis)
     means = share(counts @ blocks.level_values, counts.sum(axis=1))
     rates = share(missing, missing + counts.sum(axis=1))
-    names = without_stems((fit.data.row_names, fit.data.column_names)[axis], "...")
+    names = without_stems((posterior.data.row_names, posterior.data.column_names)[axis], "...")
     rows: list[tuple[str, ...]] = []
     for cluster in range(min(len(side.sizes), _LISTED_CLUSTERS)):
         members = np.flatnonzero(side.labels == cluster)

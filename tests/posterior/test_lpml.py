@@ -77,14 +77,14 @@ def test_the_error_is_the_spread_between_runs():
 @pytest.mark.parametrize("sampled", [500, 10_000])
 def test_a_sample_of_cells_gives_the_same_value_and_admits_its_error(monkeypatch, sampled):
     data = random_matrix(np.random.default_rng(0), (70, 60), missing=0.6)
-    exact = lpml.estimate_lpml(fit := steady_fit(0, data))
+    exact = lpml.estimate_lpml(posterior := steady_fit(0, data).posterior)
     monkeypatch.setattr(lpml, "EXACT_CELLS", 0)
     monkeypatch.setattr(lpml, "SAMPLED_CELLS", sampled)
-    estimate = lpml.estimate_lpml(fit)
+    estimate = lpml.estimate_lpml(posterior)
     if sampled > 70 * 60:
         assert estimate == pytest.approx(exact)
     else:
-        penalty = fit.draws.log_likelihood.mean() - exact.value
+        penalty = posterior.draws.log_likelihood.mean() - exact.value
         assert 0 < abs(estimate.value - exact.value) < 0.15 * penalty
 
 
