@@ -107,7 +107,7 @@ def test_an_unclear_code_page_is_asked_for(read, code_page):
         (CLEAN.encode().replace(b"Cy", b"C\xe9"), {}, "Line 4 has a byte .*--encoding"),
         (gzip.compress(CLEAN.encode())[:-12], {}, "cut off or damaged"),
         (zipped(a=CLEAN, b=CLEAN), {}, "2 tables: 'export/a.csv', 'export/b.csv'.*--sheet"),
-        (b"$FL2@(#) SPSS", {}, "SPSS file"),
+        (b"%PDF-1.7", {}, "PDF file"),
         (b"<!DOCTYPE html><p>Not found", {}, "web page"),
         (bytes(range(256)) * 4, {}, "not text"),
         (b"PAR1 cut off", {}, "cannot be read"),
@@ -119,6 +119,8 @@ def test_an_unclear_code_page_is_asked_for(read, code_page):
         (CLEAN, {"missing": 9, "excluded": "9"}, "both missing and excluded"),
         (CLEAN, {"missing": 1, "levels": [1, 2]}, "both a level and missing"),
     ],
+    # Archives hold the time at which they were made, so their bytes cannot name a test.
+    ids=lambda value: "bytes" if isinstance(value, bytes) else None,
 )
 def test_a_broken_file_or_option_is_refused(read, content, options, message):
     with pytest.raises(DataError, match=message):
