@@ -23,7 +23,7 @@ from co3.matrix.ordinal import OrdinalMatrix
 from . import layout, limits, long, packing, wide
 from .coding import recode
 from .options import Options, flag
-from .sheet import Sheet, from_typed
+from .sheet import Sheet, Source, from_typed
 
 
 def load(path: PathLike) -> dict[str, Any]:
@@ -112,6 +112,19 @@ def choose(objects: Mapping[str, Any], wanted: str | int | None) -> tuple[str, A
             f"{flag('sheet', next(iter(tables)))}."
         )
     return str(wanted), tables[str(wanted)]
+
+
+def read(path: Path, options: Options) -> Source:
+    """The one table in an R file, or the one that the option ``sheet`` names."""
+    name, value = choose(load(path), options.sheet)
+    form = f"R object {name!r}" if name else "R object"
+    if _is_rollcall(value):
+        remark = "Its own codes say what is yea, nay, missing and not in the legislature."
+        return Source(_rollcall(value), form, remarks=(remark,))
+    is_frame = isinstance(value, pd.DataFrame) and not value.attrs.get("matrix")
+    sheet = _sheet(_frame(value), always_named=not is_frame)
+    sheet.is_matrix = not is_frame
+    return Source(sheet, form)
 
 
 def to_matrix(value: Any, **options: Any) -> OrdinalMatrix:

@@ -18,6 +18,7 @@ from co3.errors import DataError
 from co3.matrix import word_scales
 from co3.matrix.levels import Level, key, listing
 from co3.matrix.notes import Note
+from co3.matrix.ordinal import OrdinalMatrix
 
 from .options import Cell, Gap, Options, flag, listed, spells_no_answer, value_of
 from .spreadsheet import unguard
@@ -102,7 +103,16 @@ def _positions(numbers: NDArray[np.int64], distinct: NDArray[np.int64]) -> NDArr
 
 @dataclass
 class Sheet:
-    """``series`` hold text or integers; ``lines`` says where in the file each row stands."""
+    """The columns of a table, with what its format declares about them.
+
+    ``series`` hold text or integers, and are null where the format declares a value missing.
+    ``lines`` says where in the file each row stands. Row names come as a first column named "".
+
+    ``scales`` has, by a column's position, its answers in a declared order: ordered factors and
+    value labels. ``categories`` has the levels of unordered factors as they are stored. Both
+    spell values as the cells do. Variable labels are the column note "question". With
+    ``is_matrix``, every column but the row names holds answers.
+    """
 
     names: list[str]
     series: list[pl.Series]
@@ -112,6 +122,8 @@ class Sheet:
     scales: dict[int, Sequence[Any]] = field(default_factory=dict)
     column_notes: dict[str, list[Note]] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
+    categories: dict[int, Sequence[Any]] = field(default_factory=dict)
+    is_matrix: bool = False
 
     @property
     def height(self) -> int:
@@ -180,6 +192,15 @@ class Sheet:
                 name += f" ({at})"
             names.append(name)
         return names
+
+
+class Source(NamedTuple):
+    """An opened table: a sheet, or a matrix if the format says what its answers are."""
+
+    content: Sheet | OrdinalMatrix
+    format: str
+    layout: str = "wide"
+    remarks: tuple[str, ...] = ()
 
 
 def is_blank(series: pl.Series) -> Bools:

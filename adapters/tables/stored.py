@@ -1,4 +1,4 @@
-"""co3's own table format, which keeps a matrix whole. docs/data.md describes it."""
+"""co3's own table format, which keeps a matrix whole. docs/formats.md describes it."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -12,7 +12,7 @@ from co3._util.arrays import Ints
 from co3.errors import DataError
 from co3.matrix import triples
 from co3.matrix.levels import Level
-from co3.matrix.notes import Items, Note
+from co3.matrix.notes import Note
 from co3.matrix.ordinal import OrdinalMatrix
 
 NAME = "co3 table"
@@ -25,8 +25,7 @@ class Side(NamedTuple):
 
 
 def sides(matrix: OrdinalMatrix) -> tuple[Side, Side]:
-    items: tuple[Items, Items] = matrix._rows, matrix._columns
-    return Side(items[0].names, items[0].notes), Side(items[1].names, items[1].notes)
+    return Side(matrix.row_names, matrix.row_notes), Side(matrix.column_names, matrix.column_notes)
 
 
 def check_version(version: Any) -> None:

@@ -28,11 +28,13 @@ VALUE_HEADING = re.compile(
 )
 ROW_HEADING = re.compile(
     r"(row|user|respondent|participant|subject|person|student|patient|customer|voter|member|rater|"
-    rf"judge|legislator|senator|reviewer|guest|critic|case|icpsr|mp){_SUFFIX}|id"
+    r"judge|legislator|senator|reviewer|guest|critic|case|icpsr|mp|country|deputy|mep)"
+    rf"{_SUFFIX}|id"
 )
 COLUMN_HEADING = re.compile(
     r"(column|col|item|question|variable|movie|film|title|product|book|song|bill|motion|roll|"
-    rf"roll ?call|division|statement|topic|issue|asin|isbn){_SUFFIX}|vote id"
+    r"roll ?call|division|statement|topic|issue|asin|isbn|comment|poll|rcid|resolution)"
+    rf"{_SUFFIX}|vote (id|no|nr|number)"
 )
 
 
@@ -72,8 +74,15 @@ def unpack(data: Any, levels: Sequence[Level] | None = None) -> Table:
     return Table(values, levels)
 
 
-def cells(data: Any) -> NDArray[Any]:
-    """An array, series or list as a plain array with NaN or None in its gaps."""
+def cells(data: Any, levels: Sequence[Level] | None = None) -> NDArray[Any]:
+    """An array, series or list as a plain array with NaN or None in its gaps.
+
+    What a sparse series does not store is a gap, unless its fill value is among the ``levels``.
+    """
+    stored = getattr(data, "array", None)
+    if stored is not None and hasattr(stored, "sp_index"):
+        data = np.ma.array(np.asarray(stored), mask=plain(stored.fill_value) not in (levels or ()))
+        data.mask[stored.sp_index.to_int_index().indices] = False
     if isinstance(data, np.ma.MaskedArray):
         values = np.array(data.data, dtype=_with_gaps(data.dtype))
         values[np.ma.getmaskarray(data)] = np.nan
@@ -108,7 +117,7 @@ def _refuse_shape(data: Any, values: NDArray[Any]) -> None:
 def _from_frame(frame: Any, is_pandas: bool, levels: Sequence[Level] | None) -> Table:
     names = list(frame.columns)
     series = [column for _, column in frame.items()] if is_pandas else frame.get_columns()
-    columns = [cells(column) for column in series]
+    columns = [cells(column, levels) for column in series]
     scales = [ordered_categories(column.dtype) for column in series]
     _refuse_long(names, columns)
     row_names = list(frame.index) if is_pandas else None

@@ -52,7 +52,7 @@ def aligned(data: Any, *names: tuple[str, ...]) -> Any:
     if not hasattr(data, "iloc"):
         return data
     for axis, (labels, wanted) in enumerate(zip(data.axes, names, strict=False)):
-        position = {_name(label): at for at, label in enumerate(labels)}
+        position = {name_of(label): at for at, label in enumerate(labels)}
         matching = len(labels) == len(position) == len(wanted) and position.keys() == set(wanted)
         # Mere positions, as left by sorting or resetting an index, name nothing.
         if matching and not _are_positions(wanted) and not _are_positions(position):
@@ -64,10 +64,12 @@ def _are_positions(names: Iterable[str]) -> bool:
     return all(name == str(at) for at, name in enumerate(names))
 
 
-def _name(label: Any) -> str:
+def name_of(label: Any) -> str:
+    """A label as text; that of a gap is empty."""
     if isinstance(label, tuple):  # from an index with several levels
-        return " ".join(map(_name, label))
-    return "" if is_absent(label) else str(label)
+        return " ".join(map(name_of, label))
+    is_nan = isinstance(label, float | np.floating) and label != label
+    return "" if is_nan or is_absent(label) else str(label)
 
 
 def _named_columns(side: str, info: Any) -> list[tuple[str, Any]]:
@@ -93,7 +95,7 @@ class Items:
     @classmethod
     def build(cls, side: str, count: int, names: Iterable[Any] | None, info: Any) -> Items:
         given = range(count) if names is None else _one_each(f"{side}_names", names, side, count)
-        texts, notes = tuple(map(_name, given)), {}
+        texts, notes = tuple(map(name_of, given)), {}
         for name, values in [] if info is None else _named_columns(side, info):
             listed = _one_each(f"{side}_info[{name!r}]", aligned(values, texts), side, count)
             notes[name] = tuple(map(_plain_note, listed))

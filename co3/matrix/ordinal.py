@@ -13,7 +13,7 @@ from co3._util.arrays import Bools, Floats, Ints, chunks
 from co3.errors import DataError
 from co3.matrix import frames, triples
 from co3.matrix.levels import Level, declare, encode
-from co3.matrix.notes import Items, aligned
+from co3.matrix.notes import Items, Note, aligned
 from co3.matrix.triples import paired_positions
 
 if TYPE_CHECKING:
@@ -163,6 +163,16 @@ class OrdinalMatrix:
     @property
     def column_names(self) -> tuple[str, ...]:
         return self._columns.names
+
+    @property
+    def row_notes(self) -> dict[str, tuple[Note, ...]]:
+        """The rows' notes by name, as plain Python values with None for a gap."""
+        return dict(self._rows.notes)
+
+    @property
+    def column_notes(self) -> dict[str, tuple[Note, ...]]:
+        """The columns' notes by name, as plain Python values with None for a gap."""
+        return dict(self._columns.notes)
 
     @property
     def row_info(self) -> pd.DataFrame:

@@ -5,8 +5,10 @@ import unicodedata
 from collections.abc import Iterable
 from functools import cache
 
-# "5 - Strongly agree", "1 = never", "3) Often", or "Agree (4)".
-_NUMBERED = re.compile(r"(-?\d+)\s*[-–=:.)(]?\s*[^\W\d_].*|[^\W\d_].*\((-?\d+)\)")
+# "5 - Strongly agree", "1 = never", "3) Often", "(2) 1-2 days", "[2] Most days", or "Agree (4)".
+_NUMBERED = re.compile(
+    r"(-?\d+)\s*[-–=:.)(]?\s*[^\W\d_].*|[(\[]\s*([-+]?\d+)\s*[)\]].*|[^\W\d_].*[(\[](-?\d+)[)\]]"
+)
 _DURATION = re.compile(r"\d+\s*(?:times? (?:an?|per) )?(minute|hour|day|week|month|year)s?\b", re.I)
 _NO_ANSWER = re.compile(
     r"\b(do ?n[o']?t know|refus(ed|al)|not (applicable|asked|answered)|does not apply|no answer|"
@@ -16,6 +18,9 @@ _NO_ANSWER = re.compile(
 # In a ladder, commas separate steps and slashes the wordings of one step.
 _LADDERS = (
     "nay/no/n/against/false, maybe, yea/aye/yay/yes/y/for/true",
+    "nay/no/noe/n/against/con/contra, abstain/abstains/abstained/abstaining/abstention/abst, "
+    "yea/aye/yay/yes/y/for/in favour/in favor/pro",
+    "disagree, pass/abstain, agree",
     "never, almost never/hardly ever/very rarely, rarely/seldom, occasionally, sometimes/some of "
     "the time, about half the time, fairly often, often/frequently, usually/most of the time/very "
     "often/very frequently, almost always, always/all of the time/all the time",
@@ -102,7 +107,7 @@ def is_known(text: str) -> bool:
 def label_number(text: str) -> int | None:
     """The number in a label such as "5 - Strongly agree"."""
     match = _NUMBERED.fullmatch(text)
-    return int(match[1] or match[2]) if match else None
+    return int(match[1] or match[2] or match[3]) if match else None
 
 
 def says_no_answer(text: str) -> bool:

@@ -33,7 +33,8 @@ def example():
 
 def whole(matrix):
     """All that a matrix holds, as text that tells 1 from 1.0, "1" and True."""
-    return repr((matrix.levels, matrix.codes.toarray().tolist(), matrix._rows, matrix._columns))
+    sides = matrix.row_names, matrix.row_notes, matrix.column_names, matrix.column_notes
+    return repr((matrix.levels, matrix.codes.toarray().tolist(), sides))
 
 
 @pytest.fixture(params=["wide.csv", "long.csv", "table.parquet"])

@@ -1,0 +1,47 @@
+"""Opening what is not delimited text: workbooks, Parquet, R, SPSS, Stata, SAS and frames."""
+
+from pathlib import Path
+from typing import Any
+
+from . import packing, parquet, typed
+from .options import Options
+from .sheet import Source
+
+__all__ = ["Source", "open_file", "open_frame"]
+
+_TEXT_OPTIONS = "separator encoding"
+_GRID_OPTIONS = f"{_TEXT_OPTIONS} header skip_lines"
+
+
+def open_file(path: Path, folder: Path, options: Options) -> Source:
+    """The table in a file that is unpacked already. ``folder`` is for scratch files."""
+    return _OPENERS[packing.format_of(path)](path, options)
+
+
+def open_frame(frame: Any, options: Options) -> Source:
+    """The table in a pandas or polars frame, or in a two-dimensional array."""
+    options.refuse(f"{_GRID_OPTIONS} sheet", "a frame or an array")
+    return Source(*typed.from_frame(frame, options))
+
+
+def _workbook(path: Path, options: Options) -> Source:
+    from . import workbook
+
+    options.refuse(_TEXT_OPTIONS, "a workbook")
+    sheet, name = workbook.read(path, options)
+    return Source(sheet, f"workbook, sheet {name!r}")
+
+
+def _parquet(path: Path, options: Options) -> Source:
+    options.refuse(_GRID_OPTIONS, "Parquet")
+    return parquet.read(path, options)
+
+
+def _r(path: Path, options: Options) -> Source:
+    from . import r_objects
+
+    options.refuse(_GRID_OPTIONS, "an R file")
+    return r_objects.read(path, options)
+
+
+_OPENERS = {"workbook": _workbook, "Parquet": _parquet, "R": _r}

@@ -1,0 +1,131 @@
+"""Sheets from tables whose columns have types: pandas and polars frames, and arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from co3.errors import DataError
+from co3.matrix import frames
+from co3.matrix.notes import name_of
+
+from .options import Options, listed
+from .sheet import Sheet, tidy
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Up to here a double holds every whole number.
+_LARGEST_WHOLE = 2**53
+
+
+def from_frame(frame: Any, options: Options) -> tuple[Sheet, str]:
+    """The sheet of a pandas or polars frame or of an array, and which of these it was."""
+    if isinstance(frame, pl.LazyFrame):
+        frame = frame.collect()
+    if isinstance(frame, pl.DataFrame):
+        return from_polars(frame), "polars frame"
+    if hasattr(frame, "iloc") and frame.ndim == 2:
+        return _from_pandas(frame, options), "pandas frame"
+    return from_array(frames.unpack(frame).values), "array"
+
+
+def from_columns(names: Iterable[str], series: Sequence[pl.Series], height: int) -> Sheet:
+    """A sheet of columns that hold text or integers already."""
+    if not height or not series:
+        raise DataError(f"Its table is empty ({height} x {len(series)}). Check the data.")
+    return Sheet(list(map(tidy, names)), list(series), range(1, height + 1))
+
+
+def from_polars(frame: pl.DataFrame) -> Sheet:
+    """An ``Enum`` declares a scale."""
+    columns = frame.get_columns()
+    sheet = from_columns(frame.columns, list(map(plain_series, columns)), frame.height)
+    for at, series in enumerate(columns):
+        if isinstance(series.dtype, pl.Enum):
+            sheet.scales[at] = series.dtype.categories.to_list()
+    return sheet
+
+
+def from_array(values: NDArray[Any]) -> Sheet:
+    """Rows and columns are named by position; every column holds answers."""
+    height, width = values.shape
+    series = [array_series(values[:, at]) for at in range(width)]
+    sheet = from_columns(map(str, range(width)), series, height)
+    sheet.is_matrix, sheet.lines = True, range(height)
+    return sheet
+
+
+def plain_series(series: pl.Series) -> pl.Series:
+    """A column of any type as integers or text."""
+    if series.dtype.is_integer():
+        return series
+    if series.dtype.is_float():
+        return number_series(series.to_numpy())
+    if series.dtype.is_nested() or series.dtype in (pl.Binary, pl.Duration, pl.Object):
+        return _texts(series.to_list())
+    return series.cast(pl.String)
+
+
+def number_series(numbers: NDArray[Any]) -> pl.Series:
+    """Floats as integers if all are whole, or else as text. NaN is an empty cell."""
+    series = pl.Series(np.ascontiguousarray(numbers), nan_to_null=True)
+    fractional = np.floor(numbers) < numbers
+    whole = not fractional.any() and not (np.abs(numbers) > _LARGEST_WHOLE).any()
+    return series.cast(pl.Int64 if whole else pl.String)
+
+
+def array_series(values: NDArray[Any]) -> pl.Series:
+    """A one-dimensional array as integers or text."""
+    if values.dtype.kind in "biu":
+        return pl.Series(values.astype(np.uint64 if values.dtype == np.uint64 else np.int64))
+    if values.dtype.kind == "f":
+        return number_series(values.astype(np.float32 if values.itemsize <= 4 else np.float64))
+    return _texts(values if values.dtype.kind in "mM" else values.tolist())
+
+
+def _texts(values: Iterable[Any]) -> pl.Series:
+    return pl.Series([name_of(value) or None for value in values], dtype=pl.String)
+
+
+def _from_pandas(frame: pd.DataFrame, options: Options) -> Sheet:
+    columns = [*_index_columns(frame.index, options), *frame.items()]
+    series = [_pandas_series(column, options) for _, column in columns]
+    sheet = from_columns((name_of(name) for name, _ in columns), series, len(frame))
+    sheet.lines = range(len(frame))
+    for at, (_, column) in enumerate(columns):
+        if (categories := getattr(column.dtype, "categories", None)) is not None:
+            declared = sheet.scales if column.dtype.ordered else sheet.categories
+            declared[at] = list(map(name_of, categories))
+    return sheet
+
+
+def _index_columns(index: pd.Index[Any], options: Options) -> list[tuple[Any, Any]]:
+    """An index names the rows, unless it counts them or holds the keys of a long table."""
+    named = [name for name in index.names if name is not None]
+    asked_for = {*listed(options.rows), *listed(options.columns)} & set(named)
+    if named and (index.nlevels > 1 or not index.is_unique or asked_for):
+        levels = map(index.get_level_values, range(index.nlevels))
+        return [(level.name, level.to_series()) for level in levels]
+    if not named and index.dtype.kind in "iu" and np.array_equal(index, np.arange(len(index))):
+        return []
+    return [("", index.to_flat_index().to_series())]
+
+
+def _pandas_series(column: pd.Series[Any], options: Options) -> pl.Series:
+    if hasattr(column.dtype, "categories"):
+        spellings = pl.Series([None, *map(name_of, column.cat.categories)], dtype=pl.String)
+        return spellings.gather(column.cat.codes.to_numpy().astype(np.int64) + 1)
+    if hasattr(column.dtype, "fill_value"):
+        return array_series(frames.cells(column, options.scale))
+    if column.dtype.kind in "iuf" and isinstance(column.dtype, np.dtype):
+        return array_series(column.to_numpy())
+    if column.dtype.kind in "iuf":
+        kind = getattr(column.dtype, "numpy_dtype", float)
+        series = array_series(column.to_numpy(dtype=kind, na_value=0))
+        return series.scatter(np.flatnonzero(column.isna()), None)
+    return _texts(column.tolist())
