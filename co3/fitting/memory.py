@@ -1,7 +1,6 @@
 """Refusing a job that cannot fit in memory, before it starts."""
 
-from pathlib import Path
-
+from co3.fitting.free_memory import available_bytes
 from co3.fitting.schedule import Schedule
 from co3.model.target import Target
 from co3.samplers.counting import SPARSE_COST
@@ -10,18 +9,6 @@ from co3.samplers.counting import SPARSE_COST
 _TRIFLE = 200e6
 # A side that is not bounded seldom reaches more clusters than this.
 _PLAUSIBLE_CLUSTERS = 256
-
-
-def available_bytes() -> float:
-    """Free memory, within the container's limit if there is one."""
-    import psutil
-
-    free = float(psutil.virtual_memory().available)
-    try:
-        limit = float(Path("/sys/fs/cgroup/memory.max").read_text())
-    except (OSError, ValueError):
-        return free
-    return min(free, limit - float(psutil.Process().memory_info().rss))
 
 
 def check_memory(

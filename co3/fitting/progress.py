@@ -1,4 +1,4 @@
-"""The progress bar, on standard error."""
+"""The progress bar, on standard error. It is plain text, which a notebook shows without widgets."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -7,30 +7,29 @@ from typing import TypeAlias
 
 Report: TypeAlias = Callable[[str, int, int], None]
 
+_LAYOUT = "{desc} |{bar}| {n_fmt}/{total_fmt} [{elapsed}, {remaining} left]"
+
+
+def is_watched() -> bool:
+    """Whether a person is likely to see standard error as it is written."""
+    return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+
 
 @contextmanager
 def progress_bar(show: bool | None) -> Iterator[Report]:
     """Yield a function of (description, done, total). By default only people see a bar."""
-    if show is None:
-        show = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
-    if not show:
+    if not (is_watched() if show is None else show):
         yield lambda description, done, total: None
         return
-    from rich import progress
-    from rich.console import Console
+    from tqdm import tqdm
 
-    with progress.Progress(
-        progress.TextColumn("{task.description}"),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeElapsedColumn(),
-        progress.TimeRemainingColumn(),
-        progress.TextColumn("left"),
-        console=Console(stderr=True),
-        speed_estimate_period=300,
-        redirect_stdout=False,
-    ) as bar:
-        task = bar.add_task("Starting", total=None)
-        yield lambda text, done, total: bar.update(
-            task, description=text, completed=done, total=total
-        )
+    with tqdm(desc="Starting", bar_format="{desc}", smoothing=0, dynamic_ncols=True) as bar:
+
+        def report(description: str, done: int, total: int) -> None:
+            if bar.total is None:
+                # The time left follows from the work done here, not from that of a resumed run.
+                bar.initial, bar.bar_format = done, _LAYOUT
+            bar.total, bar.n = total, done
+            bar.set_description_str(description)
+
+        yield report

@@ -4,13 +4,18 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from numbers import Integral
 from typing import Any
 
 from co3._util.checks import whole
+from co3._util.files import PathLike
+from co3._util.spelling import option, spelled
+from co3.errors import WorkerLostError
 
+_ORPHAN_POLL_SECONDS = 0.5
 _limit_lock = threading.Lock()
 _limit_holders: list[Any] = []
 
@@ -44,17 +49,23 @@ def single_threaded() -> Iterator[None]:
 
 
 def count_workers(jobs: int | None, tasks: int, pays: bool = True) -> int:
-    """``jobs=None`` uses every core if that ``pays``, and always a configured joblib backend."""
-    if jobs is not None and jobs != -1:
+    """``jobs=None`` uses every core if that ``pays``, and always a configured joblib backend.
+
+    As in joblib, -1 is every core, -2 all but one, and so on.
+    """
+    from_the_top = isinstance(jobs, Integral) and jobs < 0
+    if jobs is not None and not from_the_top:
         return min(tasks, whole("jobs", jobs))
     import joblib
 
     backend, configured = joblib.parallel.get_active_backend()
     if backend.nesting_level:
         return 1
-    if jobs is None and configured is not None:
+    if jobs is not None:
+        return min(tasks, max(1, int(joblib.cpu_count() + 1 + jobs)))
+    if configured is not None:
         return min(tasks, int(joblib.effective_n_jobs(configured)))
-    return min(tasks, int(joblib.cpu_count())) if pays or jobs == -1 else 1
+    return min(tasks, int(joblib.cpu_count())) if pays else 1
 
 
 def pool(workers: int, *, share_memory: bool = False, **options: Any) -> Any:
@@ -63,17 +74,50 @@ def pool(workers: int, *, share_memory: bool = False, **options: Any) -> Any:
 
     prefer = "threads" if share_memory else None
     return joblib.Parallel(
-        workers, prefer=prefer, batch_size=1, initializer=_prepare_worker, **options
+        workers, prefer=prefer, batch_size=1, initializer=prepare_worker, **options
     )
 
 
-def _prepare_worker() -> None:
+def as_they_come(workers: int, tasks: Iterable[Any]) -> Iterator[Any]:
+    """The results of joblib's delayed tasks in order: one by one, if the backend can do that."""
+    import joblib
+
+    can_stream = joblib.parallel.get_active_backend()[0].supports_return_generator
+    yield from pool(workers, return_as="generator" if can_stream else "list")(tasks)
+
+
+def lost_worker(fit: Any = None, checkpoint: PathLike | None = None) -> WorkerLostError:
+    """What to raise in place of a pool's ``BrokenExecutor``, given the draws so far, if any."""
+    message = (
+        "A worker process was killed, most often for lack of memory; "
+        f"{option('jobs', 1)} needs the least."
+    )
+    if fit is not None:
+        place = "this error's .fit" + (f" and in {checkpoint}" if checkpoint else "")
+        kept = f" The first {fit.run.sweeps:,} sweeps are kept in {place}, for co3.resume."
+        # The command line says for itself what its folder holds.
+        message += spelled(kept, "")
+    error = WorkerLostError(message)
+    error.fit = fit
+    return error
+
+
+def prepare_worker() -> None:
     """Leave Ctrl-C, which reaches every process of a terminal, to the parent; and end with it."""
+    import psutil
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_exit_when_orphaned, args=(os.getppid(),), daemon=True).start()
+    # A forked worker would inherit the command line's handler, and outlive its pool's end.
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    try:
+        parent = psutil.Process(os.getppid())
+    except psutil.NoSuchProcess:
+        os._exit(1)
+    threading.Thread(target=_exit_when_orphaned, args=(parent,), daemon=True).start()
 
 
-def _exit_when_orphaned(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.5)
+def _exit_when_orphaned(parent: Any) -> None:
+    # POSIX gives an orphan a new parent. On Windows the dead parent's id stays, so it is looked up.
+    while os.getppid() == parent.pid and parent.is_running():
+        time.sleep(_ORPHAN_POLL_SECONDS)
     os._exit(1)
