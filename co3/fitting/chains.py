@@ -14,9 +14,11 @@ from co3.fitting.schedule import Schedule
 from co3.fitting.workers import single_threaded
 from co3.model.target import Target
 from co3.posterior.draws import Draws
-from co3.samplers.blocks import BlockSampler, Prepared
+from co3.samplers.conditionals import Prepared
 from co3.samplers.gibbs import GibbsSampler
-from co3.samplers.state import Acceptance, Clusters, State
+from co3.samplers.metropolis import Acceptance
+from co3.samplers.state import Clusters, State
+from co3.samplers.warmup.sampler import WarmBlockSampler
 
 
 class Chain(NamedTuple):
@@ -50,7 +52,7 @@ def advance(
     """Run up to sweep ``until``: by the block sampler, or without ``prepared`` by Algorithm 1."""
     rng = generator(0, 0)
     rng.bit_generator.state = chain.generator
-    sampler = GibbsSampler(target) if prepared is None else BlockSampler(target, prepared)
+    sampler = GibbsSampler(target) if prepared is None else WarmBlockSampler(target, prepared)
     sampler.acceptance.update(chain.accepted)
     draws = []
     with single_threaded():
@@ -58,7 +60,8 @@ def advance(
         for sweep in range(chain.sweeps + 1, until + 1):
             if sweep == schedule.burn_in + 1:
                 sampler.acceptance.clear()
-            state = sampler.sweep(rng, state, settling=sweep if sweep <= schedule.settling else 0)
+            is_first = sweep <= schedule.settling
+            state = sampler.warm_up(rng, state, sweep) if is_first else sampler.sweep(rng, state)
             if schedule.keeps(sweep):
                 draws.append(Draw(_compact(state), sampler.log_likelihood(state)))
         log_likelihood = sampler.log_likelihood(state)

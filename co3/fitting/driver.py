@@ -16,7 +16,7 @@ from co3.matrix.ordinal import OrdinalMatrix
 from co3.model.target import Target
 from co3.posterior.draws import Run
 from co3.posterior.fit import Fit
-from co3.samplers.blocks import Prepared
+from co3.samplers.conditionals import Prepared
 from co3.version import __version__
 
 # A stretch is long enough to hide the cost of handing it to a worker, and no longer: it is what

@@ -3,7 +3,7 @@
 from co3.fitting.free_memory import available_bytes
 from co3.fitting.schedule import Schedule
 from co3.model.target import Target
-from co3.samplers.counting import SPARSE_COST
+from co3.samplers.tallies import SPARSE_COST
 
 # Jobs below this are not worth a look at the machine.
 _TRIFLE = 200e6
@@ -54,7 +54,7 @@ def _needs(
         min(4.0 * items * clusters * codes, 4.0 * SPARSE_COST * stored)
         for items, clusters in zip(target.shape, bounds[::-1], strict=True)
     )
-    tables = 8.0 * layout.channels * (12 * blocks + max(bounds) * layout.width**2 / target.groups)
+    tables = 8.0 * layout.channels * (12 * blocks + max(bounds) * layout.width**2 / target.bundles)
     return needs | {
         "Use fewer rows or columns": 5.0 * stored + 16 * (rows + columns) * (layout.width + 10),
         f"Lower max_clusters (now {bounds[0]} and {bounds[1]}), dim or jobs": workers

@@ -20,24 +20,24 @@ _MOST_CLUSTERS = int(np.iinfo(np.int16).max)
 
 
 class BaseMeasure:
-    """The Gaussian prior of a cluster's factors, which falls into independent, equal *groups*."""
+    """The Gaussian prior of a cluster's factors, which falls into independent, equal *bundles*."""
 
-    def __init__(self, mean: Floats, covariance: Floats, groups: int) -> None:
-        self.mean, self.covariance, self.groups = mean, covariance, groups
+    def __init__(self, mean: Floats, covariance: Floats, bundles: int) -> None:
+        self.mean, self.covariance, self.bundles = mean, covariance, bundles
         self.precision = np.linalg.inv(covariance)
         self.shift = self.precision @ mean
-        size = len(mean) // groups
-        spans = [slice(group * size, (group + 1) * size) for group in range(groups)]
-        self.group_precision = np.array([self.precision[span, span] for span in spans])
+        size = len(mean) // bundles
+        spans = [slice(bundle * size, (bundle + 1) * size) for bundle in range(bundles)]
+        self.bundle_precision = np.array([self.precision[span, span] for span in spans])
         self._root = np.linalg.cholesky(self.precision)
         # The log density at 0, without its power of 2 pi.
         self.log_constant = np.log(self._root.diagonal()).sum() - 0.5 * mean @ self.shift
-        members = np.repeat(np.eye(groups), size, axis=0)
+        members = np.repeat(np.eye(bundles), size, axis=0)
         self._minus_half = -0.5 * members
         self._constant = (np.log(self._root.diagonal()) - 0.5 * np.log(2 * np.pi)) @ members
 
     def log_density(self, factors: Floats) -> Floats:
-        """By group: (..., groups) from (..., parts * dim)."""
+        """By bundle: (..., bundles) from (..., parts * dim)."""
         white = (factors - self.mean) @ self._root
         return np.asarray((white * white) @ self._minus_half + self._constant)
 
@@ -57,10 +57,10 @@ class Target:
             model.missingness == "informative",
         )
         moments = [_moments(name, getattr(model, name), layout) for name in _PRIOR_NAMES]
-        self.groups = _independent_groups([covariance for _, covariance in moments], layout)
-        self.priors = tuple(BaseMeasure(*side, self.groups) for side in moments)
-        self.part_group = np.arange(layout.parts) // (layout.parts // self.groups)
-        self.channel_groups = np.eye(self.groups)[self.part_group[layout.channel_part]]
+        self.bundles = _independent_bundles([covariance for _, covariance in moments], layout)
+        self.priors = tuple(BaseMeasure(*side, self.bundles) for side in moments)
+        self.part_bundle = np.arange(layout.parts) // (layout.parts // self.bundles)
+        self.channel_bundles = np.eye(self.bundles)[self.part_bundle[layout.channel_part]]
         self.max_clusters = _cluster_bounds(model, self.shape)
 
         self.learns_cutoffs = model.cutoffs is None
@@ -109,12 +109,12 @@ def _moments(name: str, prior: MatrixNormal | None, layout: Layout) -> tuple[Flo
     return mean[:, kept].T.ravel(), np.kron(between[kept, kept], within)
 
 
-def _independent_groups(covariances: list[Floats], layout: Layout) -> int:
+def _independent_bundles(covariances: list[Floats], layout: Layout) -> int:
     """The finest cut of the parts, by part or by layer, that both sides' priors respect."""
-    for groups in (layout.parts, len(layout.level_counts)):
-        group = np.arange(layout.width) // (layout.width // groups)
-        if not any(covariance[group[:, None] != group].any() for covariance in covariances):
-            return groups
+    for bundles in (layout.parts, len(layout.level_counts)):
+        bundle = np.arange(layout.width) // (layout.width // bundles)
+        if not any(covariance[bundle[:, None] != bundle].any() for covariance in covariances):
+            return bundles
     return 1
 
 

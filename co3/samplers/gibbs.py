@@ -9,8 +9,9 @@ import numpy as np
 from co3._util.arrays import Floats, Ints
 from co3.model.probit import Probit
 from co3.model.target import BaseMeasure, Target
+from co3.samplers.metropolis import Acceptance
 from co3.samplers.moves.concentration import update_concentrations
-from co3.samplers.state import Acceptance, Clusters, State
+from co3.samplers.state import Clusters, State
 from co3.samplers.truncated import truncated_normal
 from co3.samplers.urn import Urn, scan
 
@@ -93,7 +94,12 @@ class GibbsSampler:
         )
         return State.initial(target, rows, columns)
 
-    def sweep(self, rng: np.random.Generator, state: State, settling: int = 0) -> State:
+    def warm_up(self, rng: np.random.Generator, state: State, number: int) -> State:
+        """Algorithm 1 has no shortcuts: its first sweeps are like all others."""
+        return self.sweep(rng, state)
+
+    def sweep(self, rng: np.random.Generator, state: State) -> State:
+        """One pass through the steps of Algorithm 1, each a draw from a full conditional."""
         target = self.target
         latent = self.draw_latent(rng, state)
         state = self.update_variances(rng, state, latent)

@@ -43,13 +43,13 @@ class Parabolas:
 
 
 class Proposal(NamedTuple):
-    """Independent multivariate t distributions, one for each of (clusters, groups)."""
+    """Independent multivariate t distributions, one for each of (clusters, bundles)."""
 
-    mode: Floats  # (clusters, groups, size)
+    mode: Floats  # (clusters, bundles, size)
     root: Floats  # lower Cholesky factors of the precisions
     inverse_root: Floats
     freedom: float
-    constant: Floats  # (clusters, groups)
+    constant: Floats  # (clusters, bundles)
 
     def draw(self, rng: np.random.Generator, *leading: int) -> Floats:
         """Factors of shape (*leading, clusters, parts * dim)."""
@@ -60,7 +60,7 @@ class Proposal(NamedTuple):
         return np.asarray(draws.reshape(*shape[:-2], -1))
 
     def log_density(self, factors: Floats) -> Floats:
-        """By group: (..., clusters, groups)."""
+        """By bundle: (..., clusters, bundles)."""
         size = self.mode.shape[-1]
         offsets = factors.reshape(*factors.shape[:-1], -1, size) - self.mode
         white = (offsets[..., None, :] @ self.root)[..., 0, :]
@@ -69,7 +69,7 @@ class Proposal(NamedTuple):
 
 
 class Laplace:
-    """Fits proposals to rows of counts by Newton's method, all rows and groups at once."""
+    """Fits proposals to rows of counts by Newton's method, all rows and bundles at once."""
 
     def __init__(self, probit: Probit, prior: BaseMeasure, parabolas: Parabolas) -> None:
         layout = probit.layout
@@ -77,9 +77,9 @@ class Laplace:
         design = probit.scaled_factors[:, None, :] * layout.channel_mask
         self._design = design.reshape(-1, layout.width)
         self._grid_design = self._design.T / parabolas.spacing
-        grouped = self._design.reshape(len(self._design), prior.groups, -1)
-        self._outer = (grouped[..., None] * grouped[..., None, :]).reshape(len(grouped), -1)
-        self._grid_starts = np.arange(len(grouped)) % layout.channels * parabolas.points
+        bundled = self._design.reshape(len(self._design), prior.bundles, -1)
+        self._outer = (bundled[..., None] * bundled[..., None, :]).reshape(len(bundled), -1)
+        self._grid_starts = np.arange(len(bundled)) % layout.channels * parabolas.points
 
     def __call__(self, counts: Floats) -> Proposal:
         """A proposal for each row of counts."""
@@ -114,8 +114,8 @@ class Laplace:
         points += self._grid_starts
         precision = (counts * parabolas.curvature.take(points)).dot(self._outer)
         shift = (counts * parabolas.shift.take(points)).dot(self._design) + prior.shift
-        precision = precision.reshape(-1, *prior.group_precision.shape) + prior.group_precision
-        return precision, shift.reshape(len(counts), prior.groups, -1, 1)
+        precision = precision.reshape(-1, *prior.bundle_precision.shape) + prior.bundle_precision
+        return precision, shift.reshape(len(counts), prior.bundles, -1, 1)
 
 
 def empirical_means(

@@ -46,11 +46,3 @@ class State(NamedTuple):
 
     def with_side(self, side: int, clusters: Clusters) -> "State":
         return self._replace(columns=clusters) if side else self._replace(rows=clusters)
-
-
-class Acceptance(dict[str, tuple[int, int]]):
-    """Accepted and proposed changes, by move."""
-
-    def add(self, move: str, accepted: int | np.integer, proposed: int | np.integer) -> None:
-        before = self.get(move, (0, 0))
-        self[move] = before[0] + int(accepted), before[1] + int(proposed)

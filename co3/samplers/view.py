@@ -8,7 +8,8 @@ from co3._util.arrays import Floats
 from co3.model.probit import Probit
 from co3.model.target import BaseMeasure
 from co3.samplers.laplace import Laplace, Proposal
-from co3.samplers.state import Acceptance, Clusters
+from co3.samplers.metropolis import Acceptance
+from co3.samplers.state import Clusters
 
 
 @dataclass
@@ -16,7 +17,7 @@ class View:
     probit: Probit
     prior: BaseMeasure
     laplace: Laplace
-    slot_groups: Floats  # (slots, groups): the group of factors on which each slot depends
+    slot_bundles: Floats  # (slots, bundles): the bundle of factors on which each slot depends
     concentration: float
     max_clusters: int
     acceptance: Acceptance
@@ -31,10 +32,10 @@ class View:
     def log_weights(
         self, proposal: Proposal, counts: Floats, factors: Floats, table: Floats | None = None
     ) -> Floats:
-        """log(prior * likelihood / q) by group, for factors of shape (..., clusters, width)."""
+        """log(prior * likelihood / q) by bundle, for factors of shape (..., clusters, width)."""
         if table is None:
             table = self.probit.table(factors.reshape(-1, factors.shape[-1]))
-        likelihood = (table.reshape(*factors.shape[:-1], -1) * counts) @ self.slot_groups
+        likelihood = (table.reshape(*factors.shape[:-1], -1) * counts) @ self.slot_bundles
         return np.asarray(
             likelihood + self.prior.log_density(factors) - proposal.log_density(factors)
         )

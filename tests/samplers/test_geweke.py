@@ -12,8 +12,10 @@ from scipy.special import ndtr
 import co3
 from co3.model.target import Target
 from co3.samplers import blocks, gibbs
-from co3.samplers.moves import concentration, scales, symmetries
-from co3.samplers.state import Acceptance, Clusters, State
+from co3.samplers.block_counts import BlockCounts
+from co3.samplers.metropolis import Acceptance
+from co3.samplers.moves import basis, concentration, cutoffs, images, slide, stretch, variances
+from co3.samplers.state import Clusters, State
 
 LEVELS, SHAPE = 4, (4, 3)
 PRIORS = {
@@ -100,7 +102,7 @@ def block_counts(target, state, codes):
     for (i, j), code in np.ndenumerate(codes):
         channels = [code - 1, LEVELS + 1] if code else [LEVELS]
         counts[state.rows.labels[i], state.columns.labels[j], channels] += 1
-    return scales.Blocks(target, counts, Acceptance())
+    return BlockCounts(target, counts, Acceptance())
 
 
 def on_blocks(move, *options):
@@ -121,11 +123,11 @@ def on_state(move):
 
 
 MOVES = {
-    "variances": on_blocks(scales.update_variances),
-    "cutoffs": on_blocks(scales.update_cutoffs, [0], [1]),
-    "slide": on_blocks(scales.slide_cutoffs, [0, 0], [0, 1]),
-    "change_basis": on_state(symmetries.change_basis),
-    "rescale": on_state(symmetries.rescale),
+    "variances": on_blocks(variances.update_variances),
+    "cutoffs": on_blocks(cutoffs.update_cutoffs, [0], [1]),
+    "slide": on_blocks(slide.slide_cutoffs, [0, 0], [0, 1]),
+    "change_basis": on_state(basis.change_basis),
+    "stretch": on_state(stretch.stretch),
     "concentrations": on_state(concentration.update_concentrations),
 }
 
@@ -148,8 +150,8 @@ def move_z(move, model, replicates=1000):
     [
         *((move, SKEWED) for move in MOVES),
         ("variances", FIXED_CUTOFFS),
-        ("rescale", FIXED_CUTOFFS),
-        ("rescale", LEARNED),
+        ("stretch", FIXED_CUTOFFS),
+        ("stretch", LEARNED),
         ("change_basis", LEARNED),
     ],
 )
@@ -157,17 +159,17 @@ def test_move_keeps_the_joint_distribution(move, model):
     assert move_z(move, model) < PASS
 
 
-def inverted_jacobian(rng, target, state, images, by_part, pick=symmetries._pick):
+def inverted_jacobian(rng, target, state, images, by_part, pick=images.pick_image):
     return pick(rng, target, state, images, -by_part)
 
 
-FLAT_CUTOFFS = scales.Blocks, "cutoff_prior_change", lambda self, before, after: 0.0 * before
+FLAT_CUTOFFS = BlockCounts, "cutoff_prior_change", lambda self, before, after: 0.0 * before
 BREAKS = {
     "variances": (Target, "log_variance_prior", lambda self, v: -self.variance_scales / v),
     "cutoffs": FLAT_CUTOFFS,
     "slide": FLAT_CUTOFFS,
-    "change_basis": (symmetries, "_pick", inverted_jacobian),
-    "rescale": (symmetries, "_pick", inverted_jacobian),
+    "change_basis": (basis, "pick_image", inverted_jacobian),
+    "stretch": (stretch, "pick_image", inverted_jacobian),
 }
 
 
@@ -185,7 +187,7 @@ def test_layers_are_reflected_independently():
     flips = []
     for _ in range(1000):
         state = State.initial(target, *(Clusters(items, p.draw(rng, 40)) for p in target.priors))
-        moved = symmetries.change_basis(rng, target, state)
+        moved = basis.change_basis(rng, target, state)
         flips.append(np.count_nonzero(moved.rows.factors[0] * state.rows.factors[0] < 0))
     spread = (np.array(flips) - np.mean(flips)) ** 2
     binomial = np.mean(flips) * (1 - np.mean(flips) / target.layout.parts)

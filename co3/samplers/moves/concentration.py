@@ -8,7 +8,12 @@ from co3.samplers.state import State
 
 
 def update_concentrations(rng: np.random.Generator, target: Target, state: State) -> State:
-    """Escobar and West's (1995) Gibbs step, through an auxiliary beta variable."""
+    """Escobar and West's (1995) Gibbs step, through an auxiliary beta variable.
+
+    With k clusters of n items and eta ~ Beta(alpha + 1, n), alpha is a mixture of
+    Gamma(shape + k, rate - log eta) and Gamma(shape + k - 1, the same), with odds
+    (shape + k - 1) / (n * (rate - log eta)).
+    """
     concentrations = state.concentrations.copy()
     for side, prior in enumerate(target.concentrations):
         if isinstance(prior, Gamma):

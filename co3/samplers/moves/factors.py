@@ -14,7 +14,7 @@ def update_factors(
     clusters: Clusters,
     tries: int | None = None,
 ) -> Clusters:
-    """Multiple-try independence Metropolis, for each cluster and group on its own.
+    """Multiple-try independence Metropolis, for each cluster and bundle on its own.
 
     One of the tries is picked in proportion to its importance weight, and accepted with the ratio
     of the tries' total weight to that total with the current value in the pick's place.
@@ -28,10 +28,10 @@ def update_factors(
     log_weights = view.log_weights(proposal, blocks, factors, table)
     picks = 1 + (log_weights[1:] + rng.gumbel(size=log_weights[1:].shape)).argmax(axis=0)
     weights = np.exp(log_weights - log_weights.max(axis=0))
-    cluster, group = np.arange(len(blocks))[:, None], np.arange(view.prior.groups)
+    cluster, bundle = np.arange(len(blocks))[:, None], np.arange(view.prior.bundles)
     forward = weights[1:].sum(axis=0)
-    backward = forward - weights[picks, cluster, group] + weights[0]
+    backward = forward - weights[picks, cluster, bundle] + weights[0]
     accepted = rng.random(picks.shape) * backward < forward
     view.acceptance.add("factors", np.count_nonzero(accepted), accepted.size)
-    chosen = factors.reshape(*log_weights.shape, -1)[picks * accepted, cluster, group]
+    chosen = factors.reshape(*log_weights.shape, -1)[picks * accepted, cluster, bundle]
     return Clusters(clusters.labels, chosen.reshape(len(blocks), -1))

@@ -13,7 +13,11 @@ def relabel(rng: np.random.Generator, view: View, counts: Counts, clusters: Clus
 
     The prior's factor (size - 1)! is the integral of w^(size - 1) exp(-w). Given the weights w and
     each cluster's first member, the other items choose independently among the clusters whose
-    first member precedes them; no cluster can empty, and none gets a new first member.
+    first member precedes them; no cluster can empty, and none gets a new first member:
+
+        P(item joins an open cluster k) ~ w[k] * likelihood(item's counts | factors[k]).
+
+    The weights are those of the gamma process (James, Lijoi and Prünster, 2009).
     """
     order = rng.random(len(clusters.labels))
     first = np.ones(len(clusters.factors))

@@ -7,6 +7,7 @@ from scipy.special import betaln, expit, log_expit
 
 from co3._util.arrays import Bools, Floats, Ints
 from co3.samplers.counts import Counts
+from co3.samplers.metropolis import accepts
 from co3.samplers.state import Clusters
 from co3.samplers.view import View
 
@@ -73,9 +74,7 @@ def split_and_merge(
         + (first_half + second_half - union)
         - _log_allocation(batch, log_odds, second, log_prior)
     )
-    accepted = np.where(splitting, log_split_ratio, -log_split_ratio) > -rng.standard_exponential(
-        count
-    )
+    accepted = accepts(rng, np.where(splitting, log_split_ratio, -log_split_ratio))
     for move, tried in (("split", splitting), ("merge", ~splitting)):
         view.acceptance.add(move, np.count_nonzero(accepted & tried), np.count_nonzero(tried))
     return _apply(clusters, batch, second, factors, accepted, view.max_clusters)

@@ -9,14 +9,14 @@ from scipy.optimize import minimize
 
 from co3._util.arrays import Floats
 from co3.model.probit import Probit
-from co3.samplers.moves.scales import Blocks
-from co3.samplers.moves.symmetries import rescalable
+from co3.samplers.block_counts import BlockCounts
+from co3.samplers.moves.stretch import stretchable
 from co3.samplers.state import Clusters, State
 
 _STEPS = 30
 
 
-def climb(blocks: Blocks, state: State, roots: tuple[Floats, Floats]) -> State:
+def climb(blocks: BlockCounts, state: State, roots: tuple[Floats, Floats]) -> State:
     """L-BFGS. ``roots`` are each side's `Proposal.inverse_root`, which put factors on one scale."""
     ridge = _Ridge(blocks, state, roots)
     options = {"maxiter": _STEPS, "maxfun": 2 * _STEPS, "ftol": 1e-4 / blocks.totals.sum()}
@@ -30,7 +30,7 @@ class _Ridge:
     A layer's cutoffs move by their first one and the logs of their gaps, which keeps their order.
     """
 
-    def __init__(self, blocks: Blocks, origin: State, roots: tuple[Floats, Floats]) -> None:
+    def __init__(self, blocks: BlockCounts, origin: State, roots: tuple[Floats, Floats]) -> None:
         self.blocks, self.origin, self.roots = blocks, origin, roots
         target, layout = blocks.target, blocks.target.layout
         part = layout.cut_part[layout.response_cuts]
@@ -44,7 +44,7 @@ class _Ridge:
         )
         self.cutoff_units = target.learns_cutoffs / np.sqrt(cutoff_totals)
         # A variance that only sets the scale of the rest has no mode worth finding.
-        free = target.learns_variance & ~rescalable(target, origin)
+        free = target.learns_variance & ~stretchable(target, origin)
         self.variance_units = free / np.sqrt(part_totals)
         sizes = origin.rows.factors.size, origin.columns.factors.size, len(part), layout.parts
         self.ends = np.cumsum(sizes)
@@ -91,7 +91,7 @@ def _exp(logs: Floats) -> Floats:
     return np.asarray(np.exp(logs.clip(-8.0, 8.0)))
 
 
-def _likelihood(blocks: Blocks, state: State) -> tuple[float, list[Floats], Floats, Floats]:
+def _likelihood(blocks: BlockCounts, state: State) -> tuple[float, list[Floats], Floats, Floats]:
     """The log-likelihood and its slopes in both sides' factors, cutoffs and log variances."""
     layout = blocks.target.layout
     probit = Probit(layout, state.columns.factors, state.cutoffs, state.variances)

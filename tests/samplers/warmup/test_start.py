@@ -6,18 +6,18 @@ from scipy.optimize import approx_fprime
 
 import co3
 from co3.model.target import Target
-from co3.samplers.blocks import BlockSampler, Prepared
-from co3.samplers.moves import scales
+from co3.samplers.conditionals import Prepared
 from co3.samplers.warmup import climb
+from co3.samplers.warmup.sampler import WarmBlockSampler
 
 
 @pytest.mark.parametrize("model", [co3.Model(2), co3.Model(2, cutoffs=[-0.4, 0.6])])
 def test_the_climbs_gradient(model):
     rng = np.random.default_rng(1)
     target = Target({"answers": co3.simulate.ratings(6, seed=1).data}, model)
-    sampler = BlockSampler(target, Prepared.build(rng, target))
+    sampler = WarmBlockSampler(target, Prepared.build(rng, target))
     state = sampler.start(rng)
-    blocks = scales.Blocks(target, sampler._blocks(state.rows, state.columns), sampler.acceptance)
+    blocks = sampler.given.block_counts(sampler.given.blocks(state.rows, state.columns))
     roots = [rng.normal(0, 0.3, (len(side.factors), 2, 2, 2)) for side in state[:2]]
     ridge = climb._Ridge(blocks, state, roots)
     at = rng.normal(0, 0.3, ridge.ends[-1])

@@ -12,7 +12,8 @@ from exact import FAIL, PASS, Enumeration, largest_z, statistics
 import co3
 from co3.model.target import Target
 from co3.samplers import laplace, urn
-from co3.samplers.blocks import BlockSampler, Prepared
+from co3.samplers.blocks import BlockSampler
+from co3.samplers.conditionals import Prepared
 from co3.samplers.moves import births, relabel, split_merge
 from co3.samplers.moves.factors import update_factors
 from co3.samplers.state import Clusters, State
@@ -50,8 +51,8 @@ def chain(matrix, move, sweeps, tries=2):
     state = State.initial(target, *sides)
     for _ in range(sweeps):
         for side in (0, 1):
-            view, clusters = sampler.view(state, side), state.side(side)
-            counts = sampler.counters[side](state.side(1 - side))
+            view, clusters = sampler.given.view(state, side), state.side(side)
+            counts = sampler.given.counts(state.side(1 - side), side)
             if len(clusters.labels) > 1:
                 clusters = move(rng, view, counts, clusters, prepared.positions[side])
             blocks = counts.totals(clusters.labels, len(clusters.factors))
