@@ -5,11 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from co3._util.wording import counted, number
 from co3.model.settings import model_to_dict
 from co3.posterior.fit import Fit
 from co3.version import __version__
-
-from .phrases import counted, number
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,9 @@ import numpy as np
 from scipy.special import chdtrc, xlogy
 
 from co3._util.arrays import Bools, Floats, Ints
+from co3._util.wording import number, percent, shorten
 from co3.matrix.ordinal import OrdinalMatrix
 from co3.posterior.blocks import Blocks
-
-from .phrases import clip, number, percent
 
 CLEAR = 3.0  # the least z worth a sentence
 FEWEST_AVERAGED = 3  # answers behind a mean that is quoted
@@ -81,12 +80,12 @@ def is_sparse(matrix: OrdinalMatrix) -> bool:
 
 def measures(name: str, matrix: OrdinalMatrix, blocks: Blocks, flipped: bool) -> Iterator[Measure]:
     """A layer's answers and, if it has gaps, its absence. ``name`` is empty for the only layer."""
-    axes, layer = (0, 2, 1) if flipped else (0, 1, 2), f" for {clip(name, 30)}" * bool(name)
+    axes, layer = (0, 2, 1) if flipped else (0, 1, 2), f" for {shorten(name, 30)}" * bool(name)
     if len(matrix.levels) > 1:
         binary = len(matrix.levels) == 2
         scores = np.arange(2.0) if binary else matrix.level_values
         moments = np.stack([blocks.counts @ scores**power for power in range(3)]).astype(float)
-        words = f"“{clip(matrix.levels[1], 22)}”" if binary else "mean"
+        words = f"“{shorten(matrix.levels[1], 22)}”" if binary else "mean"
         yield Measure(layer, words, moments.transpose(axes), binary)
     if matrix.n_missing:
         asked = np.stack([blocks.missing + blocks.observed, blocks.missing, blocks.missing])

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from co3._util.wording import capital, counted, listed, percent
 from co3.posterior.fit import Fit
 
 from .checks import PredictiveCheck
-from .phrases import capital, counted, listed, percent
 from .sides import SURE, Group, SideView
 
 

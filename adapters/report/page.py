@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 import numpy as np
 
+from co3._util import wording
 from co3._util.files import PathLike, atomic_path, refuse_existing
 from co3.plot.canvas import level_hexes
 from co3.plot.ordering import check_fit
@@ -19,7 +20,7 @@ from co3.posterior.diagnostics import LEAST_ESS, MOST_RHAT
 from co3.posterior.fit import Fit
 from co3.version import __version__
 
-from . import checks, figures, phrases
+from . import checks, figures
 from .findings import findings
 from .sides import SURE, SideView
 
@@ -115,11 +116,11 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
     )
     environment.filters.update(
-        percent=phrases.percent,
-        number=phrases.number,
-        counted=phrases.counted,
-        capital=phrases.capital,
-        clip=phrases.clip,
+        percent=wording.percent,
+        number=wording.number,
+        counted=wording.counted,
+        capital=wording.capital,
+        shorten=wording.shorten,
     )
     environment.globals.update(
         draw=figures.draw,

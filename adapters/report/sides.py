@@ -8,16 +8,15 @@ from functools import cached_property
 import numpy as np
 
 from co3._util.arrays import Ints
-from co3._util.wording import without_stems
+from co3._util.wording import counted, listed, shorten, without_stems
 from co3.matrix.ordinal import OrdinalMatrix
-from co3.plot.ordering import Side, of_side
+from co3.plot.ordering import SideName, of_side
 from co3.posterior.blocks import stored_cells
 from co3.posterior.fit import Fit
+from co3.posterior.printing.notes import Notes, SideNotes
 from co3.posterior.tables import GROUPINGS
 
 from .contrasts import AbsencePair, Contrast, Contrasts, is_sparse, measures
-from .notes import Notes
-from .phrases import clip, counted, listed
 
 MOST_LISTED = 10_000  # members of one side
 MOST_DOUBTFUL = 12
@@ -67,7 +66,7 @@ class Profile:
     members: list[Member]
 
 
-def _answers(matrix: OrdinalMatrix, side: Side) -> Ints:
+def _answers(matrix: OrdinalMatrix, side: SideName) -> Ints:
     axis = int(side == "columns")
     counts = np.zeros(matrix.shape[axis], dtype=np.int64)
     for cells in stored_cells(matrix.codes, size=1 << 21):
@@ -78,7 +77,7 @@ def _answers(matrix: OrdinalMatrix, side: Side) -> Ints:
 class SideView:
     """Everything that the page says of one side. ``plural`` is what its items are called."""
 
-    def __init__(self, fit: Fit, side: Side, plural: str) -> None:
+    def __init__(self, fit: Fit, side: SideName, plural: str) -> None:
         self.fit, self.side, self.noun, self.plural = fit, side, side[:-1], plural
         self.labels: Ints = of_side(fit, side, "labels")
         self.certainty = of_side(fit, side, "certainty")
@@ -87,7 +86,7 @@ class SideView:
         self._short_names = without_stems(self.names)
         self.sparse = is_sparse(fit.data)
         self.sizes = np.bincount(self.labels)
-        self.notes = Notes(of_side(fit.data, side, "info"), self.labels)
+        self.notes = Notes(SideNotes(of_side(fit.data, side, "info")), self.labels)
         self._surest = np.lexsort([-_answers(fit.data, side), -self.certainty.round(2)])
         scores = [
             measure
@@ -159,7 +158,7 @@ class SideView:
         if not self.named:
             return f"{self.noun} {item}"
         whole = self.names[item]
-        return clip(whole if len(whole) <= limit else self._short_names[item], limit)
+        return shorten(whole if len(whole) <= limit else self._short_names[item], limit)
 
     def _member(self, item: int) -> Member:
         name = self._name(item)

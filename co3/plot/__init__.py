@@ -4,9 +4,10 @@ Each function draws on ``ax``, or on a new figure sized for its content, and ret
 None changes matplotlib's settings or backend.
 """
 
+from co3.plot import _backend  # noqa: F401 (it must import matplotlib first)
 from co3.plot.cells import heatmap
 from co3.plot.checks import cluster_counts, level_frequencies, lpml, traces
-from co3.plot.export import save
+from co3.plot.export import save, write
 from co3.plot.flows import alluvial
 from co3.plot.grids import blocks, similarity
 from co3.plot.profiles import radar
@@ -24,4 +25,5 @@ __all__ = [
     "save",
     "similarity",
     "traces",
+    "write",
 ]

@@ -1,5 +1,6 @@
 """Colours, new figures and the look that all figures share."""
 
+import warnings
 from collections.abc import Sequence
 from contextvars import ContextVar
 from typing import Any
@@ -32,15 +33,22 @@ SMALL, NORMAL = 8.0, 9.0
 
 # While set, new figures are at most this many inches wide and stay out of pyplot.
 page_width: ContextVar[float | None] = ContextVar("page_width", default=None)
+# While set, new figures stay out of pyplot.
+for_file: ContextVar[bool] = ContextVar("for_file", default=False)
 
 
 def new_figure(width: float, height: float) -> Figure:
     limit = page_width.get()
-    if limit is not None:
-        return Figure(figsize=(min(width, limit), height), layout="constrained")
-    from matplotlib import pyplot
+    settings: dict[str, Any] = {"figsize": (min(width, limit or width), height)}
+    if limit is None and not for_file.get():
+        from matplotlib import pyplot
 
-    return pyplot.figure(figsize=(width, height), layout="constrained")
+        try:
+            return pyplot.figure(layout="constrained", **settings)
+        except ImportError as error:  # as under a notebook that runs in another environment
+            message = f"Figures can be saved but not shown: the backend failed ({error})."
+            warnings.warn(message, stacklevel=2)
+    return Figure(layout="constrained", **settings)
 
 
 def axes(ax: Axes | None, width: float, height: float) -> Axes:

@@ -9,12 +9,12 @@ from matplotlib.patches import Patch, Rectangle
 from numpy.typing import ArrayLike
 
 from co3._util.arrays import Floats
-from co3._util.wording import without_stems
+from co3._util.wording import counted, without_stems
 from co3.matrix.layers import as_layers
 from co3.matrix.ordinal import OrdinalMatrix
 from co3.plot import canvas, raster
-from co3.plot.ordering import Arrangement, Side, noun, of_side
-from co3.plot.text import EM, label_ticks, shorten, width
+from co3.plot.ordering import Arrangement, SideName, noun, of_side
+from co3.plot.text import EM, label_ticks, legible, width
 from co3.posterior.blocks import count_blocks, layer_index
 from co3.posterior.fit import Fit
 
@@ -116,7 +116,9 @@ def _stretch(matrix: OrdinalMatrix, *sides: Arrangement) -> list[Arrangement]:
     ]
 
 
-def _name_items(ax: Axes, side: Side, names: list[str], order: Arrangement, room: float) -> None:
+def _name_items(
+    ax: Axes, side: SideName, names: list[str], order: Arrangement, room: float
+) -> None:
     """Names opposite the clusters' numbers, if all fit in so many inches."""
     size = min(NAME_POINTS, 62 * room / max(1, len(names)))
     if not names or size < 4.5:
@@ -133,14 +135,14 @@ def _name_items(ax: Axes, side: Side, names: list[str], order: Arrangement, room
             tick.label2.set(rotation=90, rotation_mode="anchor", ha="left", va="center")
 
 
-def _names(matrix: OrdinalMatrix, side: Side, most: int) -> list[str]:
+def _names(matrix: OrdinalMatrix, side: SideName, most: int) -> list[str]:
     names = of_side(matrix, side, "names")
     if len(names) > most or names == tuple(map(str, range(len(names)))):
         return []
-    return [shorten(name) for name in without_stems(names)]
+    return legible(without_stems(names), noun(side))
 
 
-def _arrange(data: Any, labels: ArrayLike | None, count: int, side: Side) -> Arrangement:
+def _arrange(data: Any, labels: ArrayLike | None, count: int, side: SideName) -> Arrangement:
     if labels is not None:
         return Arrangement.of_labels(labels, count, side)
     if isinstance(data, Fit):
@@ -161,19 +163,20 @@ def _frame(
     return canvas.axes(None, across + right + 0.6, down + top + 1.1), np.array([across, down])
 
 
-def _title_axis(axis: Any, order: Arrangement, side: Side) -> None:
+def _title_axis(axis: Any, order: Arrangement, side: SideName) -> None:
     if order.names:
         order.label(axis)
         axis.set_label_text(f"{noun(side).capitalize()} cluster")
     else:
         axis.set_ticks([])
-        axis.set_label_text(f"{len(order.items):,} {side}")
+        axis.set_label_text(counted(len(order.items), noun(side)))
 
 
 def _key(ax: Axes, matrix: OrdinalMatrix, note: str) -> None:
     count = len(matrix.levels)
     handles = [Patch(facecolor=color) for color in canvas.level_hexes(count)]
-    key = [(handles[i], shorten(matrix.levels[i], 28)) for i in canvas.keyed_levels(count)]
+    words = legible(matrix.levels, "level", 28)
+    key = [(handles[i], words[i]) for i in canvas.keyed_levels(count)]
     if matrix.n_missing:
         key.append((Patch(fc=canvas.MISSING, ec=canvas.MUTED, lw=0.6), "missing"))
     if matrix.n_excluded:

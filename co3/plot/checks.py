@@ -14,8 +14,8 @@ from co3._util.arrays import Floats
 from co3.model.distributions import Gamma
 from co3.plot import canvas
 from co3.plot.cells import pick_layer
-from co3.plot.ordering import Side, check_fit, noun, of_side
-from co3.plot.text import font, label_ticks, literal, shorten
+from co3.plot.ordering import SideName, check_fit, noun, of_side
+from co3.plot.text import fitted, font, label_ticks, legible, literal
 from co3.posterior.fit import Fit
 from co3.prior import cluster_count_log_pmf
 
@@ -35,7 +35,7 @@ def level_frequencies(data: Any, *, layer: int | str = 0, ax: Axes | None = None
         shares = counts / max(1, counts.sum())
         texts = [f"{n:,}  ({share:.1%})" for n, share in zip(counts, shares, strict=True)]
         ax.bar_label(bars, texts, padding=3, fontsize=canvas.SMALL)
-    label_ticks(ax.yaxis, places, [shorten(v, 22) for v in matrix.levels], size=canvas.SMALL)
+    label_ticks(ax.yaxis, places, legible(matrix.levels, "level", 22), size=canvas.SMALL)
     ax.set(xlim=(0, 1.5 * max(1, counts.max())), ylim=(-0.6, len(counts) - 0.4))
     ax.xaxis.set_major_locator(MaxNLocator(3, integer=True))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
@@ -61,7 +61,7 @@ def lpml(choice: DimensionChoice, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def cluster_counts(fit: Fit, side: Side = "rows", *, ax: Axes | None = None) -> Axes:
+def cluster_counts(fit: Fit, side: SideName = "rows", *, ax: Axes | None = None) -> Axes:
     """The prior and the posterior of the number of clusters."""
     check_fit(fit)
     counts = fit.traces[f"{noun(side)}_clusters"].astype(int).ravel()
@@ -115,12 +115,12 @@ def _trace(ax: Axes, name: str, values: Floats) -> None:
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     ax.ticklabel_format(axis="y", useOffset=False, style="plain")
     ax.margins(x=0.01)
-    title = shorten(name.replace("log_l", "log-l").replace("_", " "), 50)
+    title = fitted(name.replace("log_l", "log-l").replace("_", " "), 50)
     title = title[0].upper() + title[1:]
     ax.set_title(literal(title), loc="left", fontsize=canvas.NORMAL, pad=3, **font([title]))
 
 
-def _prior(fit: Fit, side: Side) -> Floats:
+def _prior(fit: Fit, side: SideName) -> Floats:
     """Averaged over the concentration's quantiles, if that has a prior."""
     items, setting = len(of_side(fit, side, "labels")), of_side(fit.model, side, "concentration")
     if isinstance(setting, Gamma):

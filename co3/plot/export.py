@@ -5,13 +5,14 @@ import sys
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from co3._util.files import PathLike, atomic_path
-from co3.plot.canvas import INK, MUTED, page_width
+from co3.plot.canvas import INK, MUTED, for_file, page_width
 from co3.plot.text import viewer_has_fonts
 
 _PAGE_STYLE = {
@@ -28,13 +29,60 @@ _PAGE_STYLE = {
 def save(
     ax: Axes | Sequence[Axes] | Figure, path: PathLike, *, dpi: float = 200, overwrite: bool = False
 ) -> Path:
-    """Write the figure that holds ``ax``, in the format of the path's suffix, and close it."""
+    """Write the figure that holds ``ax``, and close it.
+
+    Parameters
+    ----------
+    ax : Axes, sequence of Axes, or Figure
+        What a function of ``co3.plot`` returned.
+    path : path
+        Its suffix gives the format, such as ``.png``, ``.pdf`` or ``.svg``.
+    dpi : float
+        Dots to the inch.
+    overwrite : bool
+        Whether to replace an existing file.
+
+    Returns
+    -------
+    Path
+    """
     figure = _figure(ax)
     with atomic_path(path, overwrite=overwrite) as partial:
         figure.savefig(partial, dpi=dpi, format=partial.suffix[1:] or "png")
-    if pyplot := sys.modules.get("matplotlib.pyplot"):
+    if figure.canvas.manager and (pyplot := sys.modules.get("matplotlib.pyplot")):
         pyplot.close(figure)
     return Path(path)
+
+
+def write(
+    path: PathLike,
+    draw: Callable[..., Axes | Sequence[Axes]],
+    *arguments: Any,
+    dpi: float = 200,
+    overwrite: bool = False,
+    **options: Any,
+) -> Path:
+    """Draw a figure straight into a file. It needs no display, and pyplot takes no part.
+
+    Parameters
+    ----------
+    path : path
+        Its suffix gives the format.
+    draw : function of ``co3.plot``
+    *arguments, **options
+        For ``draw``.
+    dpi, overwrite
+        As in `save`.
+
+    Returns
+    -------
+    Path
+    """
+    token = for_file.set(True)
+    try:
+        return save(draw(*arguments, **options), path, dpi=dpi, overwrite=overwrite)
+    finally:
+        for_file.reset(token)
 
 
 def svg(draw: Callable[[], Axes | Sequence[Axes]], max_width: float) -> tuple[bytes, float, float]:

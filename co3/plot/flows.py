@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from co3._util.arrays import Floats, Ints
 from co3.errors import DataError
 from co3.plot import canvas
-from co3.plot.ordering import Side, check_fit, distinct, noun, of_side
-from co3.plot.text import font, label_ticks, literal, shorten
+from co3.plot.ordering import SideName, check_fit, distinct, noun, of_side
+from co3.plot.text import fitted, font, label_ticks, legible, literal
 from co3.posterior.fit import Fit
 
 MOST_CLUSTERS = 60
@@ -22,7 +22,7 @@ BAR = 0.035  # a node's width, where the whole diagram's is 1
 def alluvial(
     fit: Fit,
     by: str | ArrayLike,
-    side: Side = "rows",
+    side: SideName = "rows",
     *,
     labels: ArrayLike | None = None,
     ax: Axes | None = None,
@@ -50,7 +50,7 @@ def alluvial(
     flows, right = flows[:, order], [right[k] for k in order]
     ax = canvas.axes(ax, 4.9, max(2.8, 1.7 + 0.15 * len(right)))
     _draw(ax, flows, left, right, _colors(left))
-    heading = shorten(by, 24) if isinstance(by, str) else ""
+    heading = fitted(by, 24) if isinstance(by, str) else ""
     above: dict[str, Any] = {"fontsize": canvas.NORMAL, "color": canvas.MUTED, "va": "bottom"}
     ax.text(0, -0.02, literal(heading), **above, **font([heading]))
     ax.text(
@@ -59,7 +59,7 @@ def alluvial(
     return ax
 
 
-def _note(fit: Fit, side: Side, name: str) -> Any:
+def _note(fit: Fit, side: SideName, name: str) -> Any:
     notes = of_side(fit.data, side, "info")
     if name not in notes:
         raise DataError(
@@ -73,7 +73,8 @@ def _largest(values: Any, count: int, what: str, most: int) -> tuple[list[str], 
     """Groups from the largest down, the last pooling all beyond ``most``."""
     found, index, sizes = distinct(values, count, what)
     order = np.argsort(-sizes, kind="stable")
-    names = [shorten(found[k], 24) for k in order[:most]]
+    words = legible(found, "value", 24)
+    names = [words[k] for k in order[:most]]
     if len(found) > most:
         names[-1] = f"{len(found) - most + 1:,} others"
     return names, np.minimum(np.argsort(order)[index], most - 1)

@@ -15,8 +15,8 @@ from co3._util.arrays import Floats, Ints
 from co3.matrix.ordinal import OrdinalMatrix
 from co3.plot import canvas
 from co3.plot.cells import pick_layer, show_ordered
-from co3.plot.ordering import Arrangement, Side, check_fit, noun, of_side
-from co3.plot.text import font, label_ticks, literal, shorten
+from co3.plot.ordering import Arrangement, SideName, check_fit, noun, of_side
+from co3.plot.text import font, label_ticks, legible, literal
 from co3.posterior.fit import Fit
 
 MOST_COMPARED, MOST_DRAWS = 400, 400
@@ -53,7 +53,7 @@ def blocks(
         _shares(ax, values, "Missing", canvas.ABSENCE, max(0.05, np.nan_to_num(values).max()))
     elif len(matrix.levels) == 2:
         low, high = matrix.level_values
-        label = f"Share of “{shorten(matrix.levels[1], 16)}”"
+        label = f"Share of “{legible(matrix.levels, 'level', 16)[1]}”"
         _shares(ax, (values - low) / (high - low) + 0.0, label, canvas.LEVELS, 1)
     else:
         _mean_levels(ax, values, matrix)
@@ -70,7 +70,7 @@ def blocks(
     return ax
 
 
-def similarity(fit: Fit, side: Side = "rows", *, ax: Axes | None = None) -> Axes:
+def similarity(fit: Fit, side: SideName = "rows", *, ax: Axes | None = None) -> Axes:
     """The chance that two items share a cluster. Of more than 400, an even selection is shown."""
     order = Arrangement.of_fit(fit, side)
     items, count = np.lexsort([-of_side(fit, side, "certainty"), order.index]), len(order.items)
@@ -91,7 +91,7 @@ def similarity(fit: Fit, side: Side = "rows", *, ax: Axes | None = None) -> Axes
     return ax
 
 
-def _order(fit: Fit, labels: Ints, groups: int | None, side: Side) -> Arrangement:
+def _order(fit: Fit, labels: Ints, groups: int | None, side: SideName) -> Arrangement:
     if groups is None:
         return Arrangement.of_fit(fit, side)
     return Arrangement.of_labels(labels, len(labels), side)
@@ -114,8 +114,8 @@ def _mean_levels(ax: Axes, values: Floats, matrix: OrdinalMatrix) -> None:
     image = ax.imshow(values, cmap=colors, vmin=low, vmax=high, **_CRISP)
     bar = _colorbar(ax, image, "Mean level")
     keyed = canvas.keyed_levels(len(scale))
-    words = [shorten(matrix.levels[i], 24) for i in keyed]
-    label_ticks(bar.ax.yaxis, scale[keyed], words, size=canvas.SMALL)
+    words = legible(matrix.levels, "level", 24)
+    label_ticks(bar.ax.yaxis, scale[keyed], [words[i] for i in keyed], size=canvas.SMALL)
     _annotate(ax, image, "{:z.1f}" if high - low < 50 else "{:z.0f}")
 
 

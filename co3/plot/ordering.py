@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike
 from scipy.cluster.hierarchy import leaves_list
 
 from co3._util.arrays import Floats, Ints
+from co3._util.wording import counted
 from co3.errors import DataError
 from co3.plot.canvas import SMALL
-from co3.plot.text import label_ticks, shorten
+from co3.plot.text import label_ticks, legible
 from co3.posterior.fit import Fit
 
-Side: TypeAlias = Literal["rows", "columns"]
+SideName: TypeAlias = Literal["rows", "columns"]
 
 
 def noun(side: str) -> str:
@@ -46,7 +47,7 @@ class Arrangement:
     stretch: Floats | None = None  # each cluster's length, if not its size
 
     @classmethod
-    def of_fit(cls, fit: Fit, side: Side) -> Arrangement:
+    def of_fit(cls, fit: Fit, side: SideName) -> Arrangement:
         """Along the merge tree, so that alike clusters, and coarser groups, lie together."""
         check_fit(fit)
         labels = of_side(fit, side, "labels")
@@ -55,7 +56,7 @@ class Arrangement:
         return cls([str(k) for k in order], order, np.bincount(labels)[order], items)
 
     @classmethod
-    def of_labels(cls, labels: ArrayLike, count: int, side: Side) -> Arrangement:
+    def of_labels(cls, labels: ArrayLike, count: int, side: SideName) -> Arrangement:
         names, index, sizes = distinct(labels, count, f"{noun(side)}_labels")
         return cls(names, np.arange(len(names)), sizes, np.argsort(index, kind="stable"))
 
@@ -82,7 +83,7 @@ class Arrangement:
         label_ticks(
             axis,
             (self.edges[:-1] + self.edges[1:]) / 2 if positions is None else positions,
-            [shorten(name, 14) for name in self.names],
+            legible(self.names, "label", 14),
             size=SMALL if len(self.names) <= 24 else SMALL - 1,
             importance=self.sizes,
             side_by_side=isinstance(axis, XAxis),
@@ -94,7 +95,9 @@ def distinct(values: Any, count: int, what: str) -> tuple[list[str], Ints, Ints]
     import pandas as pd
 
     if np.ndim(values) != 1 or len(values) != count:
-        raise DataError(f"{what} must hold {count:,} values, not shape {np.shape(values)}.")
+        raise DataError(
+            f"{what} must hold {counted(count, 'value')}, not shape {np.shape(values)}."
+        )
     index, found = pd.factorize(pd.Series(values), sort=True)
     names = [str(value) for value in found] + ["not given"] * bool((index < 0).any())
     index = np.where(index < 0, len(found), index)

@@ -12,7 +12,7 @@ from co3._util.arrays import Floats
 from co3.plot import canvas
 from co3.plot.cells import pick_layer
 from co3.plot.ordering import Arrangement, check_fit
-from co3.plot.text import font, literal, shorten
+from co3.plot.text import fitted, font, legible, literal
 from co3.posterior.fit import Fit
 
 MOST = 12
@@ -52,7 +52,7 @@ def radar(
     room = canvas.page_width.get() or 7.2 if ax is None else canvas.inches(ax)[0]
     across = min(len(charts), int(np.clip(room / 1.4, 1, 4 if len(charts) <= 16 else 6)))
     down = -(-len(charts) // across)
-    key = [f"{k}: {shorten(names[k], 34)}" for k in sorted(spokes) if names and k in names]
+    key = [f"{k}: {fitted(names[k], 34)}" for k in sorted(spokes) if names and k in names]
     chart = min(1.75, room / across)
     ax = canvas.axes(ax, max(4.2, chart * across), 1.02 * chart * down + 0.8 + 0.15 * len(key))
     sizes = np.bincount(fit.row_labels)
@@ -66,9 +66,11 @@ def radar(
     ax.margins(0)
     ax.set_aspect("equal", adjustable="datalim")  # a shrinking box would misplace the key
     ax.set_axis_off()
-    ends = [shorten(matrix.levels[i], 18) for i in (0, -1)]
+    words = legible(matrix.levels, "level", 18)
     lines = [
-        f"mean level, {ends[0]} (centre) to {ends[1]} (rim)",
+        f"mean level, {words[0]} (centre) to {words[-1]} (rim)"
+        if len(words) > 1
+        else f"answered {words[0]} (rim)",
         "missing, 0% (centre) to 100% (rim)",
     ]
     handles = [Line2D([], [], **_ANSWERS), Line2D([], [], **_ABSENCE)]

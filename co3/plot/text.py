@@ -1,9 +1,11 @@
-"""Users' words in a figure: never markup, never an empty box, never on top of each other."""
+"""Users' words in a figure: never markup, never a row of boxes, never on top of each other."""
 
 import unicodedata
+import warnings
 from collections.abc import Iterable, Sequence
 from contextvars import ContextVar
 from functools import cache
+from itertools import groupby
 from typing import Any
 
 import matplotlib
@@ -12,6 +14,8 @@ from matplotlib import font_manager
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, Locator
 from numpy.typing import ArrayLike
+
+from co3._util.wording import shorten
 
 # Set while writing SVG text, for which the reader's browser finds the fonts.
 viewer_has_fonts: ContextVar[bool] = ContextVar("viewer_has_fonts", default=False)
@@ -30,22 +34,41 @@ def _character_width(character: str) -> float:
     return 1.15 if character.isupper() else 0.6 if character in " .,:;'()-iljt" else 1.0
 
 
-def shorten(text: object, limit: int = 30) -> str:
-    """One line about ``limit`` characters wide. Long names often differ only at the end."""
-    words = "".join(c if c.isprintable() else " " for c in str(text)).split()
-    line = " ".join(words)
-    if width(line) <= limit:
-        return line
-    kept = max(3, int((limit - 2) * len(line) / width(line)))
-    tail = kept // 4
-    return f"{line[: kept - tail].rstrip()}…{line[len(line) - tail :].lstrip()}"
+def fitted(text: object, limit: int = 30) -> str:
+    """One line about ``limit`` characters wide."""
+    return shorten(text, limit, keep_end=True, measure=width)
+
+
+def legible(texts: Iterable[object], noun: str, limit: int = 30) -> list[str]:
+    """Fitted texts. One in a script that no font covers gives way to its position: "row 12"."""
+    lines = [fitted(text, limit) for text in texts]
+    lost = [at for at, line in enumerate(lines) if not can_draw(line)]
+    if lost:
+        warnings.warn(
+            f"No installed font covers the script of {lines[lost[0]]!r}, so the figure shows such "
+            f"a {noun} by its position, from 0. Install a font for it, such as Noto Sans, and "
+            "clear matplotlib's font cache; or see the report, which uses the browser's fonts.",
+            stacklevel=2,
+        )
+    for at in lost:
+        lines[at] = f"{noun} {at}"
+    return lines
+
+
+def can_draw(text: str) -> bool:
+    """Whether the installed fonts have enough of these letters for the text to be read."""
+    return 4 * sum(map(_lacks_font, text)) <= len(text.replace(" ", ""))
 
 
 def literal(text: str) -> str:
-    """Text that matplotlib will draw as it stands. A character with no font becomes its code."""
-    if not viewer_has_fonts.get():
-        text = "".join(c if c.isascii() or _family(c) else f"<U+{ord(c):04X}>" for c in text)
+    """Text that matplotlib will draw as it stands. A run of characters with no font is one box."""
+    runs = groupby(text, _lacks_font)
+    text = "".join("□" if lacking else "".join(run) for lacking, run in runs)
     return text.replace("$", r"\$") if matplotlib.rcParams["text.parse_math"] else text
+
+
+def _lacks_font(character: str) -> bool:
+    return not (character.isascii() or viewer_has_fonts.get() or _family(character))
 
 
 def font(texts: Iterable[str]) -> dict[str, Any]:

@@ -8,14 +8,14 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import NullLocator, StrMethodFormatter
 
 from co3.plot import canvas
-from co3.plot.ordering import Arrangement, Side, noun
-from co3.plot.text import label_ticks, shorten
+from co3.plot.ordering import Arrangement, SideName, noun
+from co3.plot.text import fitted, label_ticks
 from co3.posterior.fit import Fit
 
 
 def merge_tree(
     fit: Fit,
-    side: Side = "rows",
+    side: SideName = "rows",
     *,
     names: Mapping[int, str] | None = None,
     ax: Axes | None = None,
@@ -36,7 +36,7 @@ def merge_tree(
     ax.add_collection(LineCollection(forks, colors=canvas.BLUE, linewidths=1.1))
     _loss_axis(ax, [x for x, _ in nodes[count:] if x > 0])
     ax.set_ylim(count - 0.4, -0.6)
-    words = {k: f": {shorten(text, 30)}" for k, text in (names or {}).items()}
+    words = {k: f": {fitted(text, 30)}" for k, text in (names or {}).items()}
     labels = [
         f"{k}{words.get(k, '')} ({size:,})"
         for k, size in zip(order.clusters.tolist(), order.sizes, strict=True)

@@ -1,6 +1,7 @@
 """No label collides or is cut off, and users' words stay words."""
 
 import io
+import os
 import subprocess
 import sys
 import warnings
@@ -81,9 +82,17 @@ def test_all_names_show_or_none(fit):
         assert shown <= set(fit.data.shape)
 
 
-def test_a_character_without_a_font_becomes_its_code(monkeypatch):
-    monkeypatch.setattr(text, "_family", lambda character: None)
-    assert text.literal("a李") == "a<U+674E>"
+def test_names_that_no_font_covers_give_way_to_positions(monkeypatch, drawn):
+    monkeypatch.setattr(
+        text, "_family", lambda c: None if "\u0900" <= c <= "\u097f" else "DejaVu Sans"
+    )
+    names = ["नरेन्द्र कुमार शर्मा", "Anand Kumar (क)"]
+    with pytest.warns(UserWarning, match="No installed font covers"):
+        ax = plot.heatmap(chamber(names, levels=("नहीं", "हाँ")))
+    texts = drawn(ax)
+    assert not faults(texts)
+    shown = {item.get_text() for item in texts}
+    assert {"row 0", "column 0", "level 1", "Anand Kumar (□)", "Member 2 Müller"} <= shown
 
 
 def test_dollars_are_not_escaped_where_mathtext_is_off():
@@ -92,11 +101,11 @@ def test_dollars_are_not_escaped_where_mathtext_is_off():
 
 
 def test_shortened_names_keep_their_end():
-    short = text.shorten("Star Wars: Episode V - The Empire Strikes Back (1980)")
+    short = text.fitted("Star Wars: Episode V - The Empire Strikes Back (1980)")
     assert short.startswith("Star Wars")
     assert short.endswith("(1980)")
     assert text.width(short) <= 31
-    assert text.width(text.shorten("李" * 99)) <= 30
+    assert text.width(text.fitted("李" * 99)) <= 30
 
 
 def test_page_figures_ignore_and_keep_the_users_settings():
@@ -127,3 +136,15 @@ def test_importing_changes_no_setting_and_picks_no_backend():
         "assert dict(dict.items(m.rcParams)) == before and 'matplotlib.pyplot' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize("backend", ["module://absent_inline.backend_inline", "absent_widget"])
+def test_files_are_written_whatever_backend_is_inherited(backend, tmp_path):
+    code = (
+        "import sys, co3; co3.plot.write('a.png', co3.plot.heatmap, [[1, 2]], dpi=20);"
+        "assert 'matplotlib.pyplot' not in sys.modules;"
+        "co3.plot.save(co3.plot.heatmap([[1, 2]]), 'b.png', dpi=20)"
+    )
+    environment = os.environ | {"MPLBACKEND": backend}
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=environment, check=True)
+    assert (tmp_path / "a.png").read_bytes() == (tmp_path / "b.png").read_bytes()

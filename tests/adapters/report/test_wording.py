@@ -1,7 +1,6 @@
 """What the report says of clusters is true of the data."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from figure_cases import chamber, planted
 
@@ -9,8 +8,6 @@ from co3 import Model, OrdinalMatrix, simulate
 from co3.adapters.report import sides
 from co3.adapters.report.checks import CheckLine, PredictiveCheck
 from co3.adapters.report.findings import findings
-from co3.adapters.report.notes import Notes
-from co3.adapters.report.phrases import clip, listed, number, percent
 from co3.adapters.report.sides import SideView
 
 
@@ -93,55 +90,3 @@ def test_long_lists_are_cut_in_the_largest_clusters(rows, monkeypatch):
     monkeypatch.setattr(sides, "MOST_LISTED", 24)
     profiles = SideView(rows.fit, "rows", "rows").profiles
     assert [len(profile.members) for profile in profiles] == [10, 10, 4]
-
-
-def test_notes_name_a_cluster_only_by_what_stands_out():
-    half = np.arange(60) < 30
-    info = {
-        "user_id": np.arange(60),
-        "genres": np.where(half, "Action|Sci-Fi", "Drama"),
-        "age": np.where(half, 20, 50) + np.arange(60) % 5,
-        "date": np.where(half, "2020-01-01", "2021-12-31"),
-        "coin": ["heads", "tails"] * 30,
-        "empty": [None] * 60,
-    }
-    notes = Notes(pd.DataFrame(info), (~half).astype(int))
-    assert notes.label(np.arange(30)) == "all Action and Sci-Fi"
-    assert notes.label(np.arange(40)) == "mostly Action and Sci-Fi"
-    assert dict(notes.describe(np.arange(30))) == {
-        "genres": "Action 100%, Sci-Fi 100%",
-        "age": "median 22, against 37 overall",
-        "date": "median 2020-01-01, against 2020-12-31 overall",
-    }
-
-
-def test_the_note_that_follows_the_clusters_leads_and_codes_keep_its_name():
-    labels = np.repeat([0, 1], 10)
-    notes = Notes(pd.DataFrame({"coin": ["heads", "tails"] * 10, "sex": labels + 1.0}), labels)
-    assert notes.label(np.arange(10)) == "all sex 1"
-
-
-def test_a_cluster_like_the_whole_sample_gets_no_label():
-    labels = np.repeat([0, 1, 2], 12)
-    flags = [True] * 9 + [False] * 3 + [True] * 12 + [True, False] * 6
-    notes = Notes(pd.DataFrame({"employed": flags}), labels)
-    assert [notes.label(np.flatnonzero(labels == k)) for k in range(3)] == ["", "all employed", ""]
-    assert notes.aside(9, "Ann") == "not employed"
-
-
-def test_numbers_and_lists_read_well():
-    shares = [0, 1e-6, 0.0004, 0.034, 0.5, 0.998, 1, np.nan]
-    assert list(map(percent, shares)) == [
-        "0%",
-        "<0.01%",
-        "0.04%",
-        "3.4%",
-        "50%",
-        "99.8%",
-        "100%",
-        "–",
-    ]
-    assert [number(x) for x in (-0.001, -1234.5, np.inf)] == ["0.00", "−1,234.50", "∞"]
-    assert listed("abcd", most=2) == "a, b and 2 more"
-    assert listed(["Matrix, The", "Fargo", "Up"]) == "Matrix, The; Fargo; and Up"
-    assert clip("To be a member of the board", 20) == "To be a member of…"

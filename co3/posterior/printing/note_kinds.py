@@ -1,4 +1,4 @@
-"""What the notes of a cluster's members, such as party or genre, say about the cluster."""
+"""Notes such as party, genre or age, and what each kind can say of a set of members."""
 
 from __future__ import annotations
 
@@ -7,23 +7,18 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from scipy.special import bdtrc, ndtr, xlogy
+from scipy.special import bdtrc, ndtr
 
 from co3._util.arrays import Bools, Floats, Ints
-
-from .phrases import clip, number, percent
-
-if TYPE_CHECKING:
-    import pandas as pd
+from co3._util.wording import number, percent, shorten
 
 MOST_CATEGORIES = 64
 MOSTLY = 2 / 3
-# Many notes are tried on many clusters, so a trait must be well beyond chance to be named.
+# Each value of a note is tried on many clusters, so it must be well beyond chance to be named.
 CHANCE = 0.002
-_USUAL_LEADS = ("party", "kind", "genres", "genre")
 _IDENTIFIER = re.compile(r"(^|[ _])(id|code|icpsr|district)$|number$|(?-i:[a-z]Id)$", re.I)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
@@ -43,16 +38,6 @@ class Category:
     @cached_property
     def overall(self) -> Floats:
         return np.asarray(self.has.mean(0))
-
-    def association(self, labels: Ints) -> float:
-        """The adjusted mutual information with the clusters, as a share of the note's entropy."""
-        rng = np.random.default_rng(0)
-        shuffled = np.mean([self._unexplained(rng.permutation(labels)) for _ in range(5)])
-        return float(1 - self._unexplained(labels) / shuffled) if shuffled > 1e-9 else 0.0
-
-    def _unexplained(self, labels: Ints) -> float:
-        table = np.array([np.bincount(labels, value) for value in self.has.T])
-        return float(xlogy(table.sum(0), table.sum(0)).sum() - xlogy(table, table).sum())
 
     def of(self, item: int) -> str:
         return ", ".join(self.values[k] for k in np.flatnonzero(self.has[item]))
@@ -116,6 +101,13 @@ class Quantity:
     values: Floats  # NaN where not given; dates as days
     dated: bool = False
 
+    @cached_property
+    def has(self) -> Bools:
+        """(item, quarter): which quarter of the values each item lies in."""
+        edges = np.unique(np.nanquantile(self.values, [0.25, 0.5, 0.75], method="lower"))
+        quarters = edges.searchsorted(self.values)[:, None] == np.arange(len(edges) + 1)
+        return np.asarray(quarters & np.isfinite(self.values)[:, None])
+
     def traits(self, members: Ints) -> list[str]:
         everyone, ours = (x[np.isfinite(x)] for x in (self.values, self.values[members]))
         if len(ours) < 3 or len(ours) == len(everyone) or not everyone.std():
@@ -123,10 +115,10 @@ class Quantity:
         shift = abs(ours.mean() - everyone.mean()) / everyone.std()
         if shift < 0.5 or 2 * ndtr(-shift * np.sqrt(len(ours))) > CHANCE:
             return []
-        here, overall = (self._written(float(np.median(x))) for x in (ours, everyone))
+        here, overall = (self.written(float(np.median(x))) for x in (ours, everyone))
         return [f"median {here}, against {overall} overall"] * (here != overall)
 
-    def _written(self, value: float) -> str:
+    def written(self, value: float) -> str:
         if self.dated:
             return str(np.datetime64(round(value), "D"))
         spread = np.nanstd(self.values)
@@ -135,52 +127,8 @@ class Quantity:
         return f"{value:z.0f}" if whole and spread > 3 else number(value, decimals)
 
 
-class Notes:
-    """One side's notes, sorted by what they can say. The lead note names the clusters."""
-
-    def __init__(self, info: pd.DataFrame, labels: Ints) -> None:
-        self.columns = {
-            str(name): info[name].astype(object).where(info[name].notna(), None).tolist()
-            for name in info
-        }
-        kinds = [_classify(name, values) for name, values in self.columns.items()]
-        self.usable = [kind for kind in kinds if kind is not None]
-        self.lead = _lead([kind for kind in self.usable if isinstance(kind, Category)], labels)
-        wordy = [name for name, values in self.columns.items() if _words_each(values) >= 3.5]
-        self._prose = max(wordy, key=lambda name: len(set(self.columns[name])), default=None)
-
-    def label(self, members: Ints) -> str:
-        return self.lead.label(members) if self.lead else ""
-
-    def describe(self, members: Ints) -> list[tuple[str, str]]:
-        """Pairs of a note's name and what it says: the lead note, then others that stand out."""
-        others = [note for note in self.usable if note is not self.lead]
-        found = [(note.name, "; ".join(note.traits(members))) for note in others]
-        lead = [(self.lead.name, self.lead.composition(members))] if self.lead else []
-        return [(name.replace("_", " "), text) for name, text in lead + found if text][:4]
-
-    def aside(self, item: int, name: str) -> str:
-        """The few words to set beside a member's name: its lead note and its description."""
-        prose = self.columns[self._prose][item] if self._prose else None
-        parts = [self.lead.of(item) if self.lead else "", clip(prose or "", 110)]
-        return " · ".join(part for part in dict.fromkeys(parts) if part not in name)
-
-    def others(self, item: int, shown: str) -> str:
-        """A member's worded notes that are not on show, for its tooltip and the search."""
-        values = (values[item] for values in self.columns.values())
-        words = (value.replace("|", ", ") for value in values if isinstance(value, str))
-        return clip(" · ".join(word for word in words if word not in shown), 500)
-
-
-def _lead(categories: list[Category], labels: Ints) -> Category | None:
-    for category in categories:
-        if category.name.casefold() in _USUAL_LEADS:
-            return category
-    common = [category for category in categories if category.has.any(1).mean() > 0.5]
-    return max(common, key=lambda category: category.association(labels), default=None)
-
-
-def _classify(name: str, values: Sequence[Any]) -> Category | Quantity | None:
+def classify(name: str, values: Sequence[Any]) -> Category | Quantity | None:
+    """What kind of note this is; None for identifiers, free text and constants."""
     given = {value for value in values if value is not None}
     if len(given) < 2 or _IDENTIFIER.search(name):
         return None
@@ -201,7 +149,8 @@ def _category(name: str, tags: Sequence[Sequence[str]]) -> Category | None:
     has = np.zeros((len(tags), len(position)), dtype=bool)
     for item, own in enumerate(tags):
         has[item, [position[tag] for tag in own]] = True
-    return Category(name, _worded(clip(name.replace("_", " "), 24), list(position)), has)
+    worded = _worded(shorten(name.replace("_", " "), 24), list(position))
+    return Category(name, worded, has)
 
 
 def _worded(name: str, values: list[str]) -> list[str]:
@@ -210,7 +159,7 @@ def _worded(name: str, values: list[str]) -> list[str]:
     if set(folded) in ({"true", "false"}, {"yes", "no"}):
         return ["not " * (value in ("false", "no")) + name for value in folded]
     bare = all(len(value) < 2 or value.lstrip("-<>")[:1].isdigit() for value in values)
-    return [f"{name} " * bare + clip(value, 48) for value in values]
+    return [f"{name} " * bare + shorten(value, 48) for value in values]
 
 
 def _days(date: str | None) -> float:
@@ -218,7 +167,3 @@ def _days(date: str | None) -> float:
         return np.nan if date is None else float(np.datetime64(date, "D").astype(int))
     except ValueError:
         return np.nan
-
-
-def _words_each(values: Sequence[Any]) -> float:
-    return sum(value.count(" ") + 1 for value in values if isinstance(value, str)) / len(values)
