@@ -10,18 +10,22 @@ from dataclasses import asdict, dataclass
 from datetime import date
 from pathlib import Path
 from time import sleep
+from typing import NoReturn
 from urllib.parse import urlsplit
 
 import platformdirs
 import requests
-from rich.console import Console
-from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn, TimeRemainingColumn
+from tqdm import tqdm
 from urllib3.exceptions import InvalidHeader
 from urllib3.util import Retry
 
 from co3._util.files import atomic_path
+from co3._util.spelling import spelled
 from co3.errors import DataError
+from co3.fitting.progress import is_watched
 from co3.version import __version__
+
+from .connection import PROXY_LOGIN, Failure, explain
 
 __all__ = ["DownloadError", "SourceWarning", "cache_folder"]
 
@@ -44,16 +48,6 @@ class SourceWarning(UserWarning):
     """Data was loaded, but from an old copy or with something left out."""
 
 
-class _Failure(Exception):
-    """Why one attempt failed, and whether and when another could do better."""
-
-    def __init__(
-        self, reason: str, *, passing: bool = False, offline: bool = False, pause: float = 0.0
-    ) -> None:
-        super().__init__(reason)
-        self.passing, self.offline, self.pause = passing, offline, pause
-
-
 @dataclass(frozen=True)
 class _Receipt:
     """What is known of a cached file. The hash ties the validators to the bytes they describe."""
@@ -64,7 +58,13 @@ class _Receipt:
 
 
 def cache_folder() -> Path:
-    """Where downloads are kept: ``CO3_CACHE_DIR`` if set, or else the user's cache folder."""
+    """Where downloads are kept.
+
+    Returns
+    -------
+    Path
+        The folder that the variable ``CO3_CACHE_DIR`` names, or else the user's cache folder.
+    """
     return Path(os.environ.get("CO3_CACHE_DIR") or platformdirs.user_cache_path("co3"))
 
 
@@ -91,11 +91,11 @@ def fetch(
     cached = None if sha256 else _read_receipt(path)
     try:
         _persist(lambda: _download(url, path, cached, sha256, check), patient=cached is None)
-    except _Failure as failure:
+    except Failure as failure:
         if cached is None:
             raise DownloadError(
                 f"Could not download {url}: {failure}. If you have a copy or can get one another "
-                "way, pass its folder as source=... (--source on the command line)."
+                f"way, pass its folder as {spelled('source=...', '--source')}."
             ) from None
         message = f"Could not refresh {url}: {failure}. Using the cached copy of {cached.day}."
         warnings.warn(message, SourceWarning, stacklevel=2)
@@ -107,7 +107,7 @@ def _persist(attempt: Callable[[], None], *, patient: bool) -> None:
     for number in range(1, ATTEMPTS + 1):
         try:
             return attempt()
-        except _Failure as failure:
+        except Failure as failure:
             if number == ATTEMPTS or not failure.passing or (failure.offline and not patient):
                 raise
             sleep(max(failure.pause, FIRST_PAUSE_SECONDS * 2 ** (number - 1)))
@@ -122,7 +122,7 @@ def _download(
 ) -> None:
     headers = {"User-Agent": f"co3/{__version__}", **(cached.validators if cached else {})}
     try:
-        with requests.get(url, headers=headers, stream=True, timeout=TIMEOUT_SECONDS) as response:
+        with _request(url, headers) as response:
             if response.status_code == 304 and cached:
                 return
             _check_status(response)
@@ -131,64 +131,56 @@ def _download(
                 digest = _check_body(response, partial, sha256, check)
             _write_receipt(path, digest, response)
     except requests.RequestException as error:
-        raise _explain(error) from error
+        raise explain(error, TIMEOUT_SECONDS) from error
     except OSError as error:
-        raise _Failure(
+        raise Failure(
             f"the cache folder {path.parent} cannot be written ({error.strerror}); "
             "set CO3_CACHE_DIR to one that can"
         ) from error
 
 
-def _explain(error: requests.RequestException) -> _Failure:
-    if isinstance(error, requests.exceptions.SSLError):
-        return _Failure("the server's certificate could not be verified")
-    # requests reports a body that stalls as a ConnectionError, not as a Timeout.
-    if isinstance(error, requests.Timeout) or "timed out" in str(error):
-        reason = f"the server sent nothing for {TIMEOUT_SECONDS:g} seconds"
-        return _Failure(reason, passing=True, offline=True)
-    if isinstance(error, requests.ConnectionError):
-        return _Failure("the server could not be reached", passing=True, offline=True)
-    if isinstance(error, requests.exceptions.ChunkedEncodingError):
-        return _Failure("the download was cut off", passing=True)
-    return _Failure(str(error).rstrip("."))
+def _request(url: str, headers: dict[str, str]) -> requests.Response:
+    try:
+        return requests.get(url, headers=headers, stream=True, timeout=TIMEOUT_SECONDS)
+    except OSError as error:
+        raise explain(error, TIMEOUT_SECONDS) from error
 
 
 def _check_status(response: requests.Response) -> None:
     if response.status_code == 200:
         return
+    if response.status_code == 407:
+        raise Failure(PROXY_LOGIN)
     reason = f"the server answered {response.status_code} {response.reason}".strip()
     try:
         pause = Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
     except InvalidHeader:
         pause = 0.0
     if pause > LONGEST_PAUSE_SECONDS:
-        raise _Failure(f"{reason} and asked for a wait of at least {pause:,.0f} seconds")
-    raise _Failure(reason, passing=response.status_code in _PASSING_STATUSES, pause=pause)
+        raise Failure(f"{reason} and asked for a wait of at least {pause:,.0f} seconds")
+    raise Failure(reason, passing=response.status_code in _PASSING_STATUSES, pause=pause)
 
 
 def _save_body(response: requests.Response, partial: Path, label: str) -> None:
     length = response.headers.get("Content-Length", "")
     total = int(length) if length.isdecimal() else None
     _check_size(total or 0)
-    with partial.open("wb") as file, _progress_bar() as bar:
-        task = bar.add_task(label, total=total)
+    with partial.open("wb") as file, _progress_bar(label, total) as bar:
         for chunk in response.iter_content(1 << 16):
             # Counted after decompression, which the announced length is not.
             _check_size(file.tell() + len(chunk))
             file.write(chunk)
-            bar.update(task, completed=response.raw.tell() if total else file.tell())
+            bar.update((response.raw.tell() if total else file.tell()) - bar.n)
 
 
 def _check_size(size: int) -> None:
     if size > MAX_DOWNLOAD_BYTES:
-        raise _Failure(f"it is larger than the limit of {MAX_DOWNLOAD_BYTES:,} bytes")
+        raise Failure(f"it is larger than the limit of {MAX_DOWNLOAD_BYTES:,} bytes")
 
 
-def _progress_bar() -> Progress:
-    console = Console(stderr=True)
-    columns = TextColumn("{task.description}"), BarColumn(), DownloadColumn(), TimeRemainingColumn()
-    shown = console.is_terminal or console.is_jupyter
-    return Progress(*columns, console=console, transient=True, disable=not shown)
+def _progress_bar(label: str, total: int | None) -> "tqdm[NoReturn]":
+    hidden = not is_watched()
+    return tqdm(desc=label, total=total, unit="B", unit_scale=True, leave=False, disable=hidden)
 
 
 def _check_body(
@@ -203,20 +195,20 @@ def _check_body(
         file.seek(max(0, partial.stat().st_size - 1))
         last = file.read()
     if _WEB_PAGE.match(head):
-        raise _Failure("the server sent a web page instead of the data")
+        raise Failure("the server sent a web page instead of the data")
     # Without a length or chunks, a dropped connection looks like the end of the file.
     framed = "Content-Length" in response.headers or "Transfer-Encoding" in response.headers
     if not head or (not framed and partial.suffix == ".csv" and last != b"\n"):
-        raise _Failure("the download was cut off", passing=True)
+        raise Failure("the download was cut off", passing=True)
     digest = _digest(partial)
     if sha256 not in (None, digest):
-        raise _Failure(f"its sha256 is {digest}, not the expected {sha256}", passing=not framed)
+        raise Failure(f"its sha256 is {digest}, not the expected {sha256}", passing=not framed)
     try:
         if check:
             check(partial)
     except DataError as error:
         reason = str(error).replace(str(partial), "the file").partition(". ")[0].rstrip(".")
-        raise _Failure(reason, passing=not framed) from error
+        raise Failure(reason, passing=not framed) from error
     return digest
 
 

@@ -23,6 +23,8 @@ class Handler(BaseHTTPRequestHandler):
             return self.answer(304)
         return self.answer(200, body, {"ETag": tag})
 
+    do_CONNECT = do_GET  # It can stand in for a proxy.
+
     def answer(self, status, body=b"", headers=None):
         """A header whose value is None is not sent."""
         self.server.statuses.append(status)

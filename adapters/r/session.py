@@ -6,10 +6,12 @@ import importlib.util
 import os
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+from co3._util.signals import uninterrupted
 
 _INSTALL_R = "Install R from https://www.r-project.org (Debian or Ubuntu: apt install r-base-dev)"
 _INSTALL_RPY2 = 'pip install ".[r]" in a clone of co3, or pip install rpy2'
@@ -29,9 +31,40 @@ def robjects() -> Any:
 
 
 @functools.cache
-def function(source: str) -> Any:
+def function(source: str) -> Callable[..., Any]:
     """An R function from constant source text. Values reach it as arguments, never as text."""
-    return robjects().r(source)
+    in_r = robjects().r(f"function(...) tryCatch(({source})(...), interrupt = function(...) NULL)")
+
+    def call(*arguments: Any, **named: Any) -> Any:
+        with _interruptible():
+            return in_r(*arguments, **named)
+
+    return call
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Let Ctrl-C stop R, and raise it once R has returned.
+
+    While R runs, Python handles signals only inside rpy2's callbacks, which swallow the exception
+    (rpy2's issue 831). So the handler raises nothing, and sets the flag that R itself polls.
+    """
+    library = importlib.import_module("rpy2.rinterface_lib.openrlib").rlib
+    flag, stopped = "UserBreak" if os.name == "nt" else "R_interrupts_pending", False
+
+    def stop_r() -> None:
+        nonlocal stopped
+        stopped = True
+        setattr(library, flag, 1)
+
+    try:
+        with uninterrupted(stop_r):
+            yield
+    finally:
+        if stopped:
+            setattr(library, flag, 0)
+    if stopped:  # The program's own handler let the signal pass, but R's result is gone.
+        raise KeyboardInterrupt
 
 
 def require_package(name: str, remedy: str) -> None:

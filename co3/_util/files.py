@@ -11,6 +11,8 @@ from co3._util.spelling import option
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+PARTIAL = ".partial-"
+
 
 def refuse_existing(path: PathLike, remedy: str | None = None) -> None:
     if Path(path).exists():
@@ -26,11 +28,26 @@ def atomic_path(path: PathLike, *, overwrite: bool = True) -> Iterator[Path]:
         refuse_existing(target)
     target.parent.mkdir(parents=True, exist_ok=True)
     # The suffix is kept because some writers choose their format by it.
-    partial = target.with_name(f".partial-{uuid.uuid4().hex[:12]}{target.suffix}")
+    partial = target.with_name(f"{PARTIAL}{uuid.uuid4().hex[:12]}{target.suffix}")
     try:
         yield partial
         with partial.open("rb+") as written:
             os.fsync(written.fileno())
-        os.replace(partial, target)
+        (os.replace if overwrite else _move_unless_taken)(partial, target)
+    except OSError as error:
+        # A failed write names no file, or the temporary one, which means nothing to the user.
+        if error.strerror and str(error.filename or partial) == str(partial):
+            error.filename = str(target)
+            del error.filename2
+        raise
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _move_unless_taken(partial: Path, target: Path) -> None:
+    """Another process may have made the target meanwhile. A link, unlike a move, fails then."""
+    try:
+        os.link(partial, target)
+    except OSError:  # Either that, or this file system has no links.
+        refuse_existing(target)
+        os.replace(partial, target)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable
+from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -11,12 +12,13 @@ import numpy as np
 
 from co3._util.arrays import Floats
 from co3._util.checks import whole
+from co3._util.files import PathLike
 from co3.errors import FitWarning
-from co3.fitting.entry import choose_seed, model_for, warn_about, whole_fit
+from co3.evaluation.checkpoints import Checkpoints, Matrices
+from co3.fitting.entry import model_for, warn_about
 from co3.fitting.progress import progress_bar
-from co3.fitting.workers import count_workers, pool, single_threaded
-from co3.matrix.layers import as_layers
-from co3.matrix.ordinal import OrdinalMatrix
+from co3.fitting.workers import as_they_come, count_workers, lost_worker, single_threaded
+from co3.matrix.layers import as_matrices
 from co3.model.settings import Model
 from co3.model.target import Target
 from co3.posterior.fit import Fit
@@ -37,6 +39,8 @@ class DimensionChoice:
     ----------
     best : int
         The smallest dimension that is not clearly worse than the one with the highest LPML.
+    dims : tuple of int
+        The dimensions that were tried.
     lpml, error : array
         The LPML and its Monte Carlo standard error.
     margin : array
@@ -54,6 +58,7 @@ class DimensionChoice:
 
     @property
     def table(self) -> pd.DataFrame:
+        """One row for each dimension: its LPML, how far that is behind, and the margin."""
         import pandas as pd
 
         columns = {"dim": self.dims, "lpml": self.lpml, "error": self.error}
@@ -72,36 +77,72 @@ def select_dimension(
     seed: int | None = None,
     jobs: int | None = None,
     progress: bool | None = None,
+    checkpoints: PathLike | None = None,
     **options: Any,
 ) -> DimensionChoice:
     """Fit each dimension, in parallel, and pick the smallest that predicts about as well as any.
 
-    A dimension is clearly worse than the best when its LPML trails by more than two standard
+    Prediction is measured by the LPML, the sum of the cells' log leave-one-out probabilities. A
+    dimension is clearly worse than the best when its LPML trails by more than two standard
     errors of the difference. That error has two sources: Monte Carlo, and the luck of the data,
     which shows in how much the difference varies from cell to cell.
 
-    ``model`` gives every setting but ``dim``. Other ``options`` go to `fit`.
+    Parameters
+    ----------
+    data : OrdinalMatrix, Sections, array or frame
+        Whatever `fit` takes.
+    dims : iterable of int
+        The lengths of the factor vectors to try.
+    model : Model, optional
+        Gives every setting but ``dim``.
+    seed : int, optional
+        Fixes the result. All dimensions are fitted with it.
+    jobs : int, optional
+        Dimensions fitted at once; by default one for each core.
+    progress : bool, optional
+        Show a progress bar. By default in terminals and notebooks.
+    checkpoints : path, optional
+        A folder in which every fit is kept up to date. After a stop, the same call goes on from
+        there, to the result of an unbroken one. Delete the folder when you are done.
+    **options
+        Passed to `fit`, such as ``sweeps`` and ``chains``.
+
+    Returns
+    -------
+    DimensionChoice
+        The chosen dimension, its fit, and the table that the choice rests on.
+
+    Examples
+    --------
+    >>> import co3
+    >>> data = co3.simulate.separated(20, 2, rank=1, seed=1).data
+    >>> co3.select_dimension(data, [1, 2], sweeps=20, chains=1, seed=1, jobs=1).best
+    1
     """
     from joblib import delayed
 
-    layers, seed = as_layers(data), choose_seed(seed)
+    matrices, kept = as_matrices(data), Checkpoints(checkpoints)
     dims = tuple(sorted({whole("dims", dim) for dim in dims}))
     if not dims:
         raise ValueError("dims is empty; give some dimensions, such as range(1, 7).")
-    if options.get("checkpoint") is not None:
-        raise ValueError("One checkpoint cannot hold several fits. Save the chosen fit instead.")
+    if options.pop("checkpoint", None) is not None:
+        raise ValueError("One checkpoint cannot hold several fits. Name a folder as checkpoints.")
     model = model_for(options.get("sampler", "blocks"), model)
     models = [replace(model, dim=dim) for dim in dims]
     for candidate in models:
-        Target(layers, candidate)
+        Target(matrices, candidate)
+    options |= {"seed": kept.seed(seed), "jobs": 1, "progress": False}
 
     fits: list[_Scored] = []
-    tasks = (delayed(_scored_fit)(layers, candidate, seed, options) for candidate in models)
+    tasks = (delayed(_scored_fit)(matrices, candidate, kept, options) for candidate in models)
     with progress_bar(progress) as report:
         report("Dimensions", 0, len(dims))
-        for result in pool(count_workers(jobs, len(dims)), return_as="generator")(tasks):
-            fits.append(result)
-            report("Dimensions", len(fits), len(dims))
+        try:
+            for result in as_they_come(count_workers(jobs, len(dims)), tasks):
+                fits.append(result)
+                report("Dimensions", len(fits), len(dims))
+        except BrokenExecutor:
+            raise lost_worker() from None
     return _choose(dims, fits)
 
 
@@ -119,13 +160,13 @@ class _Scored(NamedTuple):
 
 
 def _scored_fit(
-    layers: dict[str, OrdinalMatrix], model: Model, seed: int, options: dict[str, Any]
+    matrices: Matrices, model: Model, kept: Checkpoints, options: dict[str, Any]
 ) -> _Scored:
     with warnings.catch_warnings(), single_threaded():
         # The chosen fit's warnings are given once, by the caller's process.
         warnings.simplefilter("ignore", FitWarning)
-        result = whole_fit(layers, model, seed=seed, jobs=1, progress=False, **options)
-        return _Scored(result, result.lpml, result.lpml_error, *cell_scores(result))
+        result = kept.fit(f"dim-{model.dim}", matrices, model, **options)
+        return _Scored(result, result.lpml, result.lpml_error, *cell_scores(result.posterior))
 
 
 def _choose(dims: tuple[int, ...], fits: list[_Scored]) -> DimensionChoice:

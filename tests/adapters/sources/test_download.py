@@ -1,5 +1,7 @@
 import gzip
 import hashlib
+import socket
+import ssl
 import subprocess
 import sys
 import threading
@@ -7,6 +9,7 @@ from datetime import UTC, datetime, timedelta
 from email.utils import format_datetime
 
 import pytest
+import requests
 from loopback import reply
 
 from co3 import DataError
@@ -40,6 +43,7 @@ PASSING = {
 }
 FINAL = {
     "404": (reply(404), "answered 404"),
+    "407": (reply(407), "proxy asks for a login"),
     "unasked 304": (reply(304), "answered 304"),
     "web page": (reply(200, b"\n<!DOCTYPE html><p>Sign in to use this network</p>\n"), "web page"),
     "long wait": (reply(429, headers={"Retry-After": 3600}), "3,600 seconds"),
@@ -162,6 +166,50 @@ def test_a_cache_that_cannot_be_written_names_the_remedy(server, url):
     server.cache.write_text("a file, not a folder")
     with pytest.raises(DownloadError, match="CO3_CACHE_DIR"):
         fetch(url)
+
+
+def test_a_handshake_that_is_cut_off_is_retried_and_not_blamed_on_the_certificate(
+    server, url, monkeypatch
+):
+    def hang_up(connection, address):
+        connection.recv(1 << 16)
+        connection.shutdown(socket.SHUT_WR)
+
+    monkeypatch.setattr(server, "finish_request", hang_up)
+    with pytest.raises(DownloadError, match="connection was closed early"):
+        fetch(url.replace("http:", "https:"))
+    assert len(server.pauses) == download.ATTEMPTS - 1
+
+
+def test_a_bad_certificate_is_named_and_not_retried(server, url, monkeypatch):
+    def refuse(*arguments, **options):
+        cause = ssl.SSLCertVerificationError()
+        cause.verify_message = "certificate has expired"
+        raise requests.exceptions.SSLError(cause)
+
+    monkeypatch.setattr(requests, "get", refuse)
+    with pytest.raises(DownloadError, match=r"could not be verified \(certificate has expired"):
+        fetch(url)
+    assert server.pauses == []
+
+
+@pytest.mark.parametrize("name", ["absent.pem", "empty.pem"])
+def test_a_bad_bundle_of_certificates_is_named(server, url, monkeypatch, tmp_path, name):
+    (tmp_path / "empty.pem").touch()
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / name))
+    with pytest.raises(DownloadError, match=f"REQUESTS_CA_BUNDLE names .*{name}"):
+        fetch(url.replace("http:", "https:"))
+
+
+@pytest.mark.parametrize(("status", "cause"), [(407, "asks for a login"), (403, "answered 403")])
+def test_a_proxys_refusal_is_named_without_its_password(server, url, monkeypatch, status, cause):
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("https_proxy", server.url.replace("//", "//ann:sesame@"))
+    server.script = [reply(status)]
+    with pytest.raises(DownloadError, match=f"the proxy {cause}") as refusal:
+        fetch(url.replace("http:", "https:"))
+    assert server.statuses == [status] and "sesame" not in str(refusal.value)
 
 
 def test_two_processes_fill_the_cache_at_once(server, url):
