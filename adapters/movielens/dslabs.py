@@ -1,7 +1,6 @@
 """The ratings of the R package dslabs, read without R."""
 
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 
@@ -19,23 +18,23 @@ _MOVIE_COLUMNS = ["movieId", "title", "year", "genres"]
 
 def read(path: Path) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Ratings and movies, as ``layouts.read`` gives them."""
-    from ..tables import r_objects
+    from ..tables import r_objects, r_stream, r_vectors
 
     try:
-        frame: Any = r_objects.load(path).get("movielens")
+        frame = r_objects.load(path).get("movielens", r_stream.NULL)
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
-    if not {*_RATING_COLUMNS, *_MOVIE_COLUMNS} <= set(getattr(frame, "columns", ())):
+    columns = frame.members()
+    if not {*_RATING_COLUMNS, *_MOVIE_COLUMNS} <= set(columns):
         raise DataError(
             f"{path} does not hold dslabs' data frame `movielens`. "
             "Read other R objects with tables.read or co3 fit."
         )
-    rated = frame.dropna(subset=list(_RATING_COLUMNS))
-    ratings = pl.DataFrame(
-        {new: rated[old].to_numpy(float) for old, new in _RATING_COLUMNS.items()}
-    )
-    movies = rated.drop_duplicates("movieId")[_MOVIE_COLUMNS].convert_dtypes().astype("string")
+    table = {name: r_vectors.series(columns[name]) for name in (*_RATING_COLUMNS, *_MOVIE_COLUMNS)}
+    rated = pl.DataFrame(table).drop_nulls(list(_RATING_COLUMNS))
+    ratings = rated.select(list(_RATING_COLUMNS)).rename(_RATING_COLUMNS)
+    movies = rated.unique("movieId", keep="first", maintain_order=True).select(_MOVIE_COLUMNS)
     return (
         ratings.cast({"user": pl.Int32, "movie": pl.Int32, "rating": pl.Float32}),
-        movie_table(map(tuple, movies.to_numpy(object, na_value=None))),
+        movie_table(movies.cast(pl.String).iter_rows()),
     )

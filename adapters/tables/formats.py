@@ -15,7 +15,13 @@ _GRID_OPTIONS = f"{_TEXT_OPTIONS} header skip_lines"
 
 def open_file(path: Path, folder: Path, options: Options) -> Source:
     """The table in a file that is unpacked already. ``folder`` is for scratch files."""
-    return _OPENERS[packing.format_of(path)](path, options)
+    form = packing.format_of(path)
+    if form in _OPENERS:
+        return _OPENERS[form](path, options)
+    from . import statistical
+
+    options.refuse("separator header skip_lines", f"a file of {form}")
+    return statistical.read(path, form, options)
 
 
 def open_frame(frame: Any, options: Options) -> Source:
@@ -44,4 +50,11 @@ def _r(path: Path, options: Options) -> Source:
     return r_objects.read(path, options)
 
 
-_OPENERS = {"workbook": _workbook, "Parquet": _parquet, "R": _r}
+def _matrix_market(path: Path, options: Options) -> Source:
+    from . import sparse
+
+    options.refuse(_GRID_OPTIONS, "a Matrix Market file")
+    return sparse.read_matrix_market(path, options)
+
+
+_OPENERS = {"workbook": _workbook, "Parquet": _parquet, "R": _r, "Matrix Market": _matrix_market}

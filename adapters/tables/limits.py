@@ -7,6 +7,7 @@ MAX_UNPACKED_BYTES = 8 << 30
 MAX_FIELDS = 1_000_000_000
 # Workbooks and R files are unpacked in memory.
 MAX_IN_MEMORY_BYTES = 2 << 30
+# Workbooks and the files of SPSS, Stata and SAS take some 30 bytes a cell while they are read.
 MAX_SHEET_CELLS = 100_000_000
 MAX_FILE_COLUMNS = 200_000
 

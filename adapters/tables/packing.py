@@ -3,6 +3,9 @@
 import bz2
 import gzip
 import lzma
+import os
+import re
+import shutil
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -24,13 +27,17 @@ _STREAMS: dict[bytes, Callable[[Path], Any]] = {
 }
 _ZIP = b"PK\x03\x04"
 _SIGNATURES = {
-    "Parquet": (b"PAR1",),
-    "workbook": (_ZIP, b"\xd0\xcf\x11\xe0"),
-    "R": (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0\0\0", b"A\n2\n", b"A\n3\n"),
+    "Parquet": rb"PAR1",
+    "workbook": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
+    "R": rb"RD[XA][23]\r?\n|X\n\0\0\0|A\n[23]\n\d{6}\n",
+    "SPSS": rb"\$FL[23]|.{40}ASCII SPSS PORT FILE",
+    # Before version 13: the format's number, the byte order, a 1 and a 0.
+    "Stata": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
+    "SAS": rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB",
+    "Matrix Market": rb"%%MatrixMarket ",
 }
 _FOREIGN = {
-    "an SPSS file": (b"$FL2", b"$FL3"),
-    "a Stata file": (b"<stata_dta>",),
+    "a catalog of SAS formats": (bytes(12) + b"\xc2\xea\x81\x63",),
     "a PDF file": (b"%PDF-",),
     "an Arrow file": (b"ARROW1",),
     "a NumPy file": (b"\x93NUMPY",),
@@ -40,16 +47,8 @@ _FOREIGN = {
     "JSON": (b'{"', b"[{", b"[[", b"{\n", b"[\n", b"{\r", b"[\r"),
 }
 _TABLE_SUFFIXES = (
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".dat",
-    ".xlsx",
-    ".xls",
-    ".ods",
-    ".parquet",
-    ".rds",
-    ".rda",
+    *(".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods", ".parquet", ".mtx"),
+    *(".rds", ".rda", ".rdata", ".sav", ".zsav", ".por", ".dta", ".sas7bdat", ".xpt"),
 )
 
 
@@ -59,46 +58,77 @@ def start_of(path: Path, size: int = 16) -> bytes:
 
 
 def format_of(path: Path) -> str:
-    """One of "Parquet", "workbook", "R" and "text"."""
-    start = start_of(path)
+    """A key of ``_SIGNATURES``, or "text"."""
+    start = start_of(path, 64)
     for name, signatures in _FOREIGN.items():
         if start.startswith(signatures):
             raise DataError(f"It is {name}, which co3 does not read. Export the table as CSV.")
-    return next((name for name, marks in _SIGNATURES.items() if start.startswith(marks)), "text")
+    return _format(start)
 
 
-def unpack(
-    path: Path, folder: Path, member: str | int | None = None, limit: int | None = None
-) -> Path:
-    """The file itself, or what it holds, unpacked into ``folder``."""
-    limit = limit or limits.MAX_UNPACKED_BYTES
+def _format(start: bytes) -> str:
+    return next((name for name, mark in _SIGNATURES.items() if re.match(mark, start, re.S)), "text")
+
+
+def _limit(start: bytes) -> int:
+    """The most bytes that content with this start may have."""
+    in_memory = _format(start) in ("R", "workbook")
+    return limits.MAX_IN_MEMORY_BYTES if in_memory else limits.MAX_UNPACKED_BYTES
+
+
+def unpack(path: Path, folder: Path, member: str | int | None = None) -> Path:
+    """The file itself, or what it holds, unpacked into ``folder``; within the limit on size."""
     if not path.is_file():  # A pipe can be read only once.
         with path.open("rb") as pipe:
-            path = _copy(pipe, folder, limit).rename(folder / "piped")
+            path = _copy(pipe, folder / "piped", limits.MAX_UNPACKED_BYTES)
+    content = _content(path, folder / "unpacked", member)
+    if content != path:
+        return content
+    limits.check(path.stat().st_size, _limit(start := start_of(path, 64)), "bytes")
+    if member is not None and _format(start) not in ("R", "workbook"):
+        raise DataError(f"{flag('sheet')} does not apply to a file with one table. Leave it out.")
+    return _plainly_named(path, folder)
+
+
+def _plainly_named(path: Path, folder: Path) -> Path:
+    """Libraries take "s3:" or "~" for places, "*" for a pattern, and refuse bytes in a name."""
+    path = path.absolute()
+    if str(path).isprintable() and not re.search(r"[*?\[]", str(path)):
+        return path
+    try:
+        os.symlink(path, folder / "linked")
+    except OSError:  # Windows lets few users make links.
+        shutil.copyfile(path, folder / "linked")
+    return folder / "linked"
+
+
+def _content(path: Path, target: Path, member: str | int | None) -> Path:
     start = start_of(path)
     try:
         if start.startswith(_ZIP):
-            return _unzip(path, folder, member, limit)
+            return _unzip(path, target, member)
         for signature, opener in _STREAMS.items():
             if start.startswith(signature):
                 with opener(path) as packed:
-                    return _copy(packed, folder, limit)
-    except (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile) as error:
+                    return _copy(packed, target)
+    except (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, OSError) as error:
+        if getattr(error, "errno", None):  # gzip and bz2 report damage as OSError, without one.
+            raise
         raise DataError(f"It is cut off or damaged ({error}). Copy or save it again.") from None
     return path
 
 
-def _copy(packed: Any, folder: Path, limit: int) -> Path:
-    target, size = folder / "unpacked", 0
+def _copy(packed: Any, target: Path, limit: int | None = None) -> Path:
+    size = 0
     with target.open("wb") as file:
         while block := packed.read(BLOCK):
-            size += len(block)
+            size, limit = size + len(block), limit or _limit(block)
             limits.check(size, limit, "bytes when unpacked")
             file.write(block)
     return target
 
 
-def _unzip(path: Path, folder: Path, member: str | int | None, limit: int) -> Path:
+def _unzip(path: Path, target: Path, member: str | int | None) -> Path:
     with zipfile.ZipFile(path) as archive:
         names = archive.namelist()
         if "[Content_Types].xml" in names or "content.xml" in names:
@@ -111,8 +141,8 @@ def _unzip(path: Path, folder: Path, member: str | int | None, limit: int) -> Pa
                 f"Unpack it, or name one with {flag('sheet')}."
             )
         entry = archive.getinfo(chosen[0])
-        limits.check(entry.file_size, limit, "bytes when unpacked")
+        limits.check(entry.file_size, limits.MAX_UNPACKED_BYTES, "bytes when unpacked")
         if entry.flag_bits & 1:
             raise DataError("The archive needs a password. Unpack it first.")
         with archive.open(entry) as packed:
-            return _copy(packed, folder, limit)
+            return _copy(packed, target)

@@ -1,12 +1,13 @@
 """Reading Parquet files: co3's own tables, and frames saved by pandas or polars."""
 
+import json
 from pathlib import Path
 
 import polars as pl
 
 from . import limits, stored, typed
 from .options import Options
-from .sheet import Source
+from .sheet import Sheet, Source
 
 
 def read(path: Path, options: Options) -> Source:
@@ -19,4 +20,42 @@ def read(path: Path, options: Options) -> Source:
     if stored.NAME in metadata:
         matrix = stored.from_parquet(scan.collect(), metadata[stored.NAME])
         return Source(matrix, f"{stored.NAME} in Parquet", "long")
-    return Source(typed.from_polars(scan.collect()), "Parquet")
+    frame = scan.collect()
+    sheet = typed.from_polars(frame)
+    if "pandas" in metadata:
+        _add_categories(sheet, frame, path, _categoricals(metadata["pandas"]))
+    return Source(sheet, "Parquet")
+
+
+def _categoricals(description: str) -> dict[str, tuple[bool, int]]:
+    """For each categorical column: whether it is ordered, and how many categories it has."""
+    try:
+        columns = [
+            c for c in json.loads(description)["columns"] if c["pandas_type"] == "categorical"
+        ]
+        return {
+            c["field_name"]: (c["metadata"]["ordered"], c["metadata"]["num_categories"])
+            for c in columns
+        }
+    except (ValueError, KeyError, TypeError):
+        return {}
+
+
+def _add_categories(
+    sheet: Sheet, frame: pl.DataFrame, path: Path, declared: dict[str, tuple[bool, int]]
+) -> None:
+    """pandas stores the categories, in order, as a column's dictionary, which polars discards."""
+    worded = [name for name in declared if frame.schema.get(name) == pl.Categorical]
+    if not worded:
+        return
+    from arro3.core import dictionary_dictionary
+    from arro3.io import read_parquet
+
+    with path.open("rb") as file:
+        # One row cannot span two row groups, whose dictionaries would be merged and reordered.
+        first = read_parquet(file, batch_size=1).read_next_batch()
+    for name in worded:
+        categories = dictionary_dictionary(first.column(name)).to_pylist()
+        ordered, count = declared[name]
+        if len(categories) == count:
+            (sheet.scales if ordered else sheet.categories)[frame.columns.index(name)] = categories

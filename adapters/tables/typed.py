@@ -74,7 +74,8 @@ def plain_series(series: pl.Series) -> pl.Series:
 def number_series(numbers: NDArray[Any]) -> pl.Series:
     """Floats as integers if all are whole, or else as text. NaN is an empty cell."""
     series = pl.Series(np.ascontiguousarray(numbers), nan_to_null=True)
-    fractional = np.floor(numbers) < numbers
+    with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN.
+        fractional = np.floor(numbers) < numbers
     whole = not fractional.any() and not (np.abs(numbers) > _LARGEST_WHOLE).any()
     return series.cast(pl.Int64 if whole else pl.String)
 

@@ -1,9 +1,10 @@
 """Reading a sheet of an Excel or OpenDocument workbook."""
 
-import re
 import zipfile
 import zlib
 from pathlib import Path
+from xml.etree import ElementTree
+from xml.parsers import expat
 
 import fastexcel
 import polars as pl
@@ -11,21 +12,23 @@ import polars as pl
 from co3.errors import DataError
 from co3.matrix.levels import listing
 
-from . import limits, margins
+from . import limits, margins, workbook_xml
 from .header import find_header
 from .options import Options, flag
 from .sheet import Sheet
 
-_DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
 _HEAD_ROWS = 200
+_DAMAGE = (
+    *(fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error),
+    *(ElementTree.ParseError, expat.ExpatError),
+)
 
 
 def read(path: Path, options: Options) -> tuple[Sheet, str]:
     """The table in a workbook, and the name of its sheet."""
     try:
-        _check_size(path)
-        name, frame = _choose(fastexcel.read_excel(path.read_bytes()), options.sheet)
-    except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error) as error:
+        name, frame = _choose(*_open(path, options.sheet))
+    except _DAMAGE as error:
         cause = str(error).splitlines()[0]
         raise DataError(
             f"It cannot be read as a workbook ({cause}). Save it without a password, or as CSV."
@@ -40,36 +43,33 @@ def read(path: Path, options: Options) -> tuple[Sheet, str]:
     return sheet, name
 
 
-def _check_size(path: Path) -> None:
-    if not zipfile.is_zipfile(path):
-        limits.check(path.stat().st_size, limits.MAX_IN_MEMORY_BYTES, "bytes")
-        return
-    with zipfile.ZipFile(path) as archive:
-        size = sum(entry.file_size for entry in archive.infolist())
-        limits.check(size, limits.MAX_IN_MEMORY_BYTES, "bytes when unpacked", "Save it as CSV")
-        for name in archive.namelist():
-            if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-                with archive.open(name) as part:
-                    _check_dimension(part.read(4096))
+def _open(path: Path, wanted: str | int | None) -> tuple[fastexcel.ExcelReader, list[str]]:
+    """The workbook, and those of its sheets that may hold the table."""
+    limits.check(path.stat().st_size, limits.MAX_IN_MEMORY_BYTES, "bytes", "Save it as CSV")
+    content = path.read_bytes()
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            size = sum(entry.file_size for entry in archive.infolist())
+            limits.check(size, limits.MAX_IN_MEMORY_BYTES, "bytes when unpacked", "Save it as CSV")
+            if "content.xml" in archive.namelist():
+                workbook_xml.check_open_document(archive)
+            elif parts := workbook_xml.sheet_parts(archive):
+                chosen = {name: parts[name] for name in _wanted(list(parts), wanted)}
+                content = workbook_xml.prepare_excel(archive, chosen) or content
+    book = fastexcel.read_excel(content)
+    return book, _wanted(book.sheet_names, wanted)
 
 
-def _check_dimension(start: bytes) -> None:
-    """One stray cell in a far corner would have the whole rectangle allocated."""
-    if corner := _DIMENSION.search(start):
-        width = sum((letter - 64) * 26**place for place, letter in enumerate(corner[1][::-1]))
-        remedy = f"Delete what lies outside the table, up to {(corner[1] + corner[2]).decode()}"
-        limits.check(width * int(corner[2]), limits.MAX_SHEET_CELLS, "cells in a sheet", remedy)
+def _wanted(names: list[str], wanted: str | int | None) -> list[str]:
+    if wanted is None:
+        return names
+    by_name = {str(n): name for n, name in enumerate(names, 1)} | {n.casefold(): n for n in names}
+    if str(wanted).casefold() not in by_name:
+        raise DataError(f"{flag('sheet', wanted)} is not one of its sheets: {listing(names)}.")
+    return [by_name[str(wanted).casefold()]]
 
 
-def _choose(book: fastexcel.ExcelReader, wanted: str | int | None) -> tuple[str, pl.DataFrame]:
-    names = book.sheet_names
-    if wanted is not None:
-        by_name = {str(n): name for n, name in enumerate(names, 1)} | {
-            n.casefold(): n for n in names
-        }
-        if str(wanted).casefold() not in by_name:
-            raise DataError(f"{flag('sheet', wanted)} is not one of its sheets: {listing(names)}.")
-        names = [by_name[str(wanted).casefold()]]
+def _choose(book: fastexcel.ExcelReader, names: list[str]) -> tuple[str, pl.DataFrame]:
     sheets = [book.load_sheet(n, header_row=None, skip_rows=0, dtypes="string") for n in names]
     filled = [sheet for sheet in sheets if sheet.width and sheet.height]
     filled = [sheet for sheet in filled if sheet.visible == "visible"] or filled

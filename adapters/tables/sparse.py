@@ -1,0 +1,78 @@
+"""Sparse matrices, from Matrix Market files and from R. What they do not store is missing."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.io
+from numpy.typing import NDArray
+
+from co3._util.arrays import Ints
+from co3.errors import DataError
+from co3.matrix import levels, triples
+from co3.matrix.levels import Level
+from co3.matrix.ordinal import OrdinalMatrix
+
+from . import limits, typed
+from .options import Options, origin
+from .sheet import Source
+
+NO_VALUES = (
+    "It marks which cells are filled but holds no answers. "
+    "Save it with values, or as a dense matrix of 0 and 1."
+)
+
+
+def read_matrix_market(path: Path, options: Options) -> Source:
+    """The coordinate form as a sparse matrix, and the array form as a dense one."""
+    try:
+        height, width, entries, form, field, _ = scipy.io.mminfo(path)
+        triples.check_shape((height, width))
+        limits.check(entries, limits.MAX_FIELDS, "cells")
+        if field in ("pattern", "complex"):
+            raise DataError(NO_VALUES)
+        # SciPy allocates what the header declares before it reads a line.
+        if entries > 2 * path.stat().st_size:
+            raise ValueError(f"it is too short for {entries:,} entries")
+        with path.open("rb") as file:
+            stored = scipy.io.mmread(file)
+    except DataError:
+        raise
+    except (ValueError, OverflowError) as error:
+        raise DataError(
+            f"It cannot be read as a Matrix Market file ({str(error).rstrip('.')}). "
+            "Copy or save it again."
+        ) from None
+    if form == "array":
+        return Source(typed.from_array(stored), "Matrix Market")
+    cells = stored.row, stored.col, stored.data
+    return from_cells(cells, (height, width), (None, None), "Matrix Market", options)
+
+
+def from_cells(
+    cells: tuple[Ints, Ints, NDArray[Any]],
+    shape: tuple[int, int],
+    names: tuple[Sequence[Any] | None, Sequence[Any] | None],
+    form: str,
+    options: Options,
+) -> Source:
+    """From rows and columns, counted from 0, and their values."""
+    rows, columns, values = cells
+
+    def place(value: Level) -> str:
+        at = int(np.argmax(values == value))
+        return f"row {rows[at] + 1}, column {columns[at] + 1}"
+
+    distinct = [levels.plain(value) for value in np.unique(values)]
+    found = [value for value in distinct if value is not None]
+    # The options apply later, to a matrix that has every stored value as a level.
+    free = [value for value in found if options.meaning(value) == value]
+    if not found or len(found) > levels.MAX_LEVELS:
+        levels.choose(found, len(values), None, origin(place))
+    elif free and options.scale is None and getattr(options, "bins", None) is None:
+        levels.choose(free, len(values), None, origin(place))
+    matrix = OrdinalMatrix.from_triples(
+        rows, columns, values, shape=shape, levels=found, row_names=names[0], column_names=names[1]
+    )
+    return Source(matrix, form, "long", ("Cells that it does not store are missing.",))

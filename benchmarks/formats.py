@@ -1,0 +1,65 @@
+"""Reading R files with long columns of text, against the same tables as CSV.
+
+The roll calls of the United Nations are included if CO3_TEST_DATA names a folder with
+un/un_votes.rda, from the R package unvotes.
+"""
+
+import bz2
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import rdata
+
+from benchmarks.common import source, timed
+from co3.adapters import tables
+from co3.adapters.tables import r_objects, r_vectors
+
+MEMBERS, ROLL_CALLS = 200, 500
+REPEATS = 5
+
+
+def write_votes(path: Path) -> None:
+    """A long table that names each member twice, in text."""
+    names = [f"member {number}" for number in range(MEMBERS)] * ROLL_CALLS
+    votes = np.random.default_rng(0).choice(["no", "yes"], len(names))
+    frame = {
+        "member": names,
+        "roll": np.repeat(np.arange(ROLL_CALLS, dtype=np.int32), MEMBERS),
+        "seat": [name.upper() for name in names],
+        "vote": pd.Categorical(votes),
+    }
+    rdata.write_rds(path, pd.DataFrame(frame), compression="xz")
+
+
+def best_seconds(work: Any, *arguments: Any) -> float:
+    return min(timed(work, *arguments)[1] for _ in range(REPEATS))
+
+
+def against_csv(name: str, path: Path, folder: Path) -> dict[str, float]:
+    (table,) = r_objects.load(path).values()
+    columns = {heading: r_vectors.series(column) for heading, column in table.members().items()}
+    pl.DataFrame(columns).write_csv(text := folder / "table.csv")
+    if (tables.read(path).codes != tables.read(text).codes).nnz:
+        raise RuntimeError(f"{path} and its CSV give different matrices.")
+    seconds = best_seconds(tables.read, text)
+    figures = {
+        f"{name}: CSV, seconds": seconds,
+        f"{name}: R file / CSV": best_seconds(tables.read, path) / seconds,
+    }
+    if (packed := path.read_bytes()).startswith(b"BZh"):
+        figures[f"{name}: bzip2 alone / CSV"] = best_seconds(bz2.decompress, packed) / seconds
+    return figures
+
+
+def run() -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        write_votes(folder / "votes.rds")
+        results = against_csv("100,000 votes", folder / "votes.rds", folder)
+        if un := source("un"):
+            results |= against_csv("United Nations", un / "un_votes.rda", folder)
+    return results
