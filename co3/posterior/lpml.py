@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import logsumexp
 
 from co3._util.arrays import Floats, Ints, chunks
 from co3.matrix.ordinal import OrdinalMatrix
@@ -28,6 +29,8 @@ SAMPLED_CELLS = 100_000
 EXACT_CELLS = 300_000
 # Few and long, so that slow mixing shows in the error.
 _BATCHES = 8
+# Above this log probability, 1 / p can be summed as it is, without overflow.
+_SAFE_LOG = -600.0
 
 
 class Estimate(NamedTuple):
@@ -78,7 +81,6 @@ def cell_scores(posterior: Posterior) -> tuple[Floats, Floats]:
 
     Every fit of the same data scores the same cells, so two fits can be compared cell by cell.
     """
-    posterior = getattr(posterior, "posterior", posterior)
     draws = np.arange(posterior.draws.log_likelihood.size)
     scores, weights = [], []
     for panel in posterior.panels:
@@ -97,16 +99,20 @@ def _sums(outcomes: Outcomes, strata: list[Cells], batches: Sequence[Ints]) -> l
     )
     sums = np.zeros((2, len(batches), len(rows)))
     for inverses, logs, batch in zip(*sums, batches, strict=True):
-        # 1 / p is summed relative to the smallest p so far, so that it cannot overflow.
-        least = np.zeros(len(rows))
+        inverses[:], plain = -np.inf, np.zeros(len(rows))
         for run in outcomes.runs(len(rows) // 4, batch):
             table = outcomes.code_logs(run)
-            values = table.take(outcomes.blocks_of(run, rows, columns) * table.shape[1] + codes)
+            places = outcomes.blocks_of(run, rows, columns)
+            places *= table.shape[1]
+            places += codes
+            values = table.take(places)
             logs += values.sum(axis=0)
-            previous, least = least, np.minimum(least, values.min(axis=0))
-            inverses *= np.exp(least - previous)
-            inverses += np.exp(least - values, out=values).sum(axis=0)
-        inverses[:] = np.log(inverses) - least
+            if values.min(initial=0.0) > _SAFE_LOG:
+                plain += np.exp(-np.maximum(table, _SAFE_LOG)).take(places).sum(axis=0)
+            else:
+                np.logaddexp(inverses, logsumexp(-values, axis=0), out=inverses)
+        with np.errstate(divide="ignore"):
+            np.logaddexp(inverses, np.log(plain), out=inverses)
     return np.split(sums, np.cumsum([len(cells.rows) for cells in strata])[:-1], axis=2)
 
 
