@@ -3,33 +3,54 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from co3.errors import DataError, FitWarning
+from co3.errors import DataError, FitWarning, WorkerLostError
 from co3.version import __version__
 
 if TYPE_CHECKING:
     from co3 import metrics, plot, prior, simulate  # noqa: F401
     from co3.estimator import CoClustering as CoClustering
     from co3.evaluation.dimension import DimensionChoice, select_dimension
-    from co3.evaluation.holdout import hold_out, missingness_test, score
+    from co3.evaluation.holdout import (
+        HeldOut,
+        MissingnessTest,
+        Score,
+        hold_out,
+        missingness_test,
+        score,
+    )
     from co3.fitting.entry import fit, resume
     from co3.fitting.storage import load
     from co3.matrix.ordinal import OrdinalMatrix
     from co3.matrix.sections import Sections
     from co3.model.distributions import Gamma, InverseGamma, MatrixNormal
     from co3.model.settings import Model
+    from co3.posterior.blocks import Blocks
+    from co3.posterior.coarsen import Grouping
+    from co3.posterior.diagnostics import Diagnostics
+    from co3.posterior.draws import Draws, Run
+    from co3.posterior.estimate import CredibleBall
     from co3.posterior.fit import Fit
 
 # Names load on first use, so that the command line starts at once and extras stay optional.
 _SUBMODULES = ("adapters", "metrics", "plot", "prior", "simulate")
 _HOMES = {
+    "Blocks": "posterior.blocks",
     "CoClustering": "estimator",
+    "CredibleBall": "posterior.estimate",
+    "Diagnostics": "posterior.diagnostics",
     "DimensionChoice": "evaluation.dimension",
+    "Draws": "posterior.draws",
     "Fit": "posterior.fit",
     "Gamma": "model.distributions",
+    "Grouping": "posterior.coarsen",
+    "HeldOut": "evaluation.holdout",
     "InverseGamma": "model.distributions",
     "MatrixNormal": "model.distributions",
+    "MissingnessTest": "evaluation.holdout",
     "Model": "model.settings",
     "OrdinalMatrix": "matrix.ordinal",
+    "Run": "posterior.draws",
+    "Score": "evaluation.holdout",
     "Sections": "matrix.sections",
     "fit": "fitting.entry",
     "hold_out": "evaluation.holdout",
@@ -42,16 +63,26 @@ _HOMES = {
 
 # CoClustering is left out, since `from co3 import *` must work without scikit-learn.
 __all__ = [
+    "Blocks",
+    "CredibleBall",
     "DataError",
+    "Diagnostics",
     "DimensionChoice",
+    "Draws",
     "Fit",
     "FitWarning",
     "Gamma",
+    "Grouping",
+    "HeldOut",
     "InverseGamma",
     "MatrixNormal",
+    "MissingnessTest",
     "Model",
     "OrdinalMatrix",
+    "Run",
+    "Score",
     "Sections",
+    "WorkerLostError",
     "__version__",
     "fit",
     "hold_out",
