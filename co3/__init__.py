@@ -10,14 +10,8 @@ if TYPE_CHECKING:
     from co3 import metrics, plot, prior, simulate  # noqa: F401
     from co3.estimator import CoClustering as CoClustering
     from co3.evaluation.dimension import DimensionChoice, select_dimension
-    from co3.evaluation.holdout import (
-        HeldOut,
-        MissingnessTest,
-        Score,
-        hold_out,
-        missingness_test,
-        score,
-    )
+    from co3.evaluation.holdout import HeldOut, Score, hold_out, score
+    from co3.evaluation.missingness import MissingnessTest, missingness_test
     from co3.fitting.entry import fit, resume
     from co3.fitting.storage import load
     from co3.matrix.ordinal import OrdinalMatrix
@@ -46,7 +40,7 @@ _HOMES = {
     "HeldOut": "evaluation.holdout",
     "InverseGamma": "model.distributions",
     "MatrixNormal": "model.distributions",
-    "MissingnessTest": "evaluation.holdout",
+    "MissingnessTest": "evaluation.missingness",
     "Model": "model.settings",
     "OrdinalMatrix": "matrix.ordinal",
     "Run": "posterior.draws",
@@ -55,7 +49,7 @@ _HOMES = {
     "fit": "fitting.entry",
     "hold_out": "evaluation.holdout",
     "load": "fitting.storage",
-    "missingness_test": "evaluation.holdout",
+    "missingness_test": "evaluation.missingness",
     "resume": "fitting.entry",
     "score": "evaluation.holdout",
     "select_dimension": "evaluation.dimension",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from co3 import Model, OrdinalMatrix
+from co3 import Model, OrdinalMatrix, Sections
 from co3.posterior.draws import Draws, Run
 from co3.posterior.fit import Fit
 
@@ -32,15 +32,17 @@ def fit_of(rows, columns=None, data=None, model=None, *, parameters=None, **sett
     columns = np.asarray(np.tile([0, 0, 1], (*shape, 1)) if columns is None else columns, np.int16)
     size = rows.shape[2], columns.shape[2]
     data = random_matrix(rng, size) if data is None else data
-    layers = data if isinstance(data, dict) else {"response": data}
+    layers = {"response": data} if isinstance(data, OrdinalMatrix) else data
+    sections = len(data) if isinstance(data, Sections) else 0
     parts = len(layers) * (1 + (model.missingness == "informative"))
+    width = parts * model.dim // (sections or 1)
     cutoffs = [np.sort(rng.normal(size=(*shape, len(x.levels) - 1))) for x in layers.values()]
     drawn = {
-        "row_factors": rng.normal(0, 0.6, (*shape, rows.max() + 1, parts * model.dim)),
-        "column_factors": rng.normal(0, 0.6, (*shape, columns.max() + 1, parts * model.dim)),
+        "row_factors": rng.normal(0, 0.6, (*shape, rows.max() + 1, width)),
+        "column_factors": rng.normal(0, 0.6, (*shape, columns.max() + 1, width)),
         "cutoffs": np.concatenate(cutoffs, axis=2),
         "variances": rng.uniform(0.5, 1.5, (*shape, parts)),
-        "concentrations": np.ones((*shape, 2)),
+        "concentrations": np.ones((*shape, 1 + (sections or 1))),
         "log_likelihood": rng.normal(size=shape),
     }
     run = {"sampler": "blocks", "seed": 1, "chains": shape[0], "sweeps": 2 * shape[1]}
@@ -80,3 +82,15 @@ def varied_fit(missingness="informative", shape=(2, 8), **options):
     rows = noisy_draws(rng, np.arange(8) % 3, 0.2, shape)[..., [0, *range(8)]]
     columns = noisy_draws(rng, np.arange(6) % 2, 0.2, shape)
     return fit_of(rows, columns, layers, Model(2, missingness=missingness), **options)
+
+
+def sections_fit(missingness="informative", shape=(2, 8), **options):
+    """Nine rows; "mood" has 4 columns of 4 levels, and "vote" 3 columns of 2 levels."""
+    rng = np.random.default_rng(2)
+    data = Sections({"mood": random_matrix(rng, (9, 4), 4), "vote": random_matrix(rng, (9, 3), 2)})
+    rows = noisy_draws(rng, np.arange(9) % 3, 0.2, shape)
+    mood, vote = (noisy_draws(rng, truth, 0.1, shape) for truth in ([0, 1, 0, 1], [0, 0, 1]))
+    columns = np.concatenate([mood, vote + mood.max(axis=2, keepdims=True) + 1], axis=2)
+    for at in np.ndindex(shape):  # the sections' clusters come in any order
+        columns[at] = rng.permutation(columns[at].max() + 1)[columns[at]]
+    return fit_of(rows, columns, data, Model(2, missingness=missingness), **options)

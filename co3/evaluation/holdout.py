@@ -2,35 +2,45 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, overload
 
 import numpy as np
 
 from co3._util.arrays import Floats, Ints, chunks
-from co3._util.checks import positive, whole
+from co3._util.checks import positive
+from co3._util.wording import counted
 from co3.errors import DataError
-from co3.matrix.layers import as_layers
 from co3.matrix.ordinal import OrdinalMatrix
-from co3.model.settings import Model
-from co3.posterior.blocks import layer_index, stored_cells
-from co3.posterior.draws import Draws
+from co3.matrix.sections import Sections, within
+from co3.matrix.triples import paired_positions
+from co3.posterior.blocks import stored_cells
 from co3.posterior.fit import Fit
+from co3.posterior.panels import Panel
 
-__all__ = ["HeldOut", "MissingnessTest", "Score", "hold_out", "missingness_test", "score"]
+__all__ = ["HeldOut", "Score", "hold_out", "score"]
 
 # Excluded cells are stored, so holding out the gaps of a large sparse matrix would fill it.
 _MOST_GAPS = 250_000
 _GAPS_PER_ANSWER = 4
-_FEWEST_TESTED = 20
-_FEWEST_SAMPLED = 30
+
+Data = TypeVar("Data", OrdinalMatrix, Sections)
 
 
 @dataclass(frozen=True)
 class HeldOut:
-    """Answers hidden from a fit: their positions, their places on the scale, and as numbers."""
+    """Answers hidden from a fit, as `hold_out` returns them.
+
+    Attributes
+    ----------
+    rows, columns : array of int
+        Their positions. With sections, columns count through all of them.
+    answers : array of int
+        Their places on their scale, from 0.
+    values : array of float
+        The answers as numbers, with words counted as 0, 1, ...
+    """
 
     rows: Ints
     columns: Ints
@@ -40,57 +50,117 @@ class HeldOut:
 
 @dataclass(frozen=True)
 class Score:
-    """Mean log loss (in nats) and RMSE. The baseline predicts by the overall level frequencies."""
+    """How well held-out answers were predicted, as `score` returns it. Lower is better.
+
+    Attributes
+    ----------
+    answers : int
+        How many were scored.
+    log_loss : float
+        The mean of minus the log probability given to the true answer, in nats.
+    rmse : float
+        The root mean squared error of the expected answer. Each section counts in its own units.
+    baseline_log_loss, baseline_rmse : float
+        The same, predicting by the overall frequencies of the levels; with sections, by each one's.
+    losses : array of float
+        Each answer's log loss.
+    """
 
     answers: int
     log_loss: float
     rmse: float
     baseline_log_loss: float
     baseline_rmse: float
-    losses: Floats = field(repr=False)  # each held-out answer's log loss
+    losses: Floats = field(repr=False)
 
 
+@overload
+def hold_out(  # type: ignore[overload-overlap]
+    matrix: Sections, share: float = 0.2, *, seed: int | None = None
+) -> tuple[Sections, HeldOut]: ...
+@overload
 def hold_out(
     matrix: Any, share: float = 0.2, *, seed: int | None = None
-) -> tuple[OrdinalMatrix, HeldOut]:
-    """Exclude a random ``share`` of the answers; return the matrix to fit, and those answers.
+) -> tuple[OrdinalMatrix, HeldOut]: ...
+def hold_out(
+    matrix: Any, share: float = 0.2, *, seed: int | None = None
+) -> tuple[OrdinalMatrix | Sections, HeldOut]:
+    """Hide a random share of the answers, so that a fit of the rest can be scored on them.
 
+    Parameters
+    ----------
+    matrix : OrdinalMatrix, Sections, array or frame
+    share : float
+        Of the answers, between 0 and 1; with sections, of each one's.
+    seed : int, optional
+        Fixes which cells are hidden.
+
+    Returns
+    -------
+    training : OrdinalMatrix or Sections
+        The data to fit, in which the hidden cells are excluded.
+    held_out : HeldOut
+        The hidden answers, for `score`.
+
+    Notes
+    -----
     The same share of the missing cells is excluded too, which keeps missing rates unbiased.
     Where that would fill a large sparse matrix (over 250,000 missing cells, and over four for
     each answer) they all stay: every block's odds of an answer then fall by the factor
     ``1 - share``, which biases `Fit.predict_observed` but favours no block.
+
+    Examples
+    --------
+    >>> import co3
+    >>> training, held_out = co3.hold_out([[1, 2, 2, 1, 1], [2, 1, 1, 2, 2]], 0.2, seed=1)
+    >>> training.n_observed, len(held_out.answers)
+    (8, 2)
     """
-    matrix = matrix if isinstance(matrix, OrdinalMatrix) else OrdinalMatrix(matrix)
-    return _split(matrix, _checked_share(share), np.random.default_rng(seed), fold=0)
+    data = matrix if isinstance(matrix, OrdinalMatrix | Sections) else OrdinalMatrix(matrix)
+    return split(data, None, checked_share(share), np.random.default_rng(seed), fold=0)
 
 
-def _checked_share(share: float) -> float:
+def checked_share(share: float) -> float:
     if positive("share", share) >= 1:
         raise ValueError(f"share must lie between 0 and 1, such as 0.2, not {share!r}.")
     return float(share)
 
 
-def _split(
+def split(
+    data: Data, section: str | None, share: float, rng: np.random.Generator, fold: int
+) -> tuple[Data, HeldOut]:
+    """Of a matrix, or of one or all sections. Folds made with equal generators are disjoint."""
+    if isinstance(data, OrdinalMatrix):
+        parts = [(data, 0)]
+    else:
+        names = data if section is None else [section]
+        parts = [(data[name], data.spans[name].start) for name in names]
+    picked = [
+        (rows, columns + start, codes, np.append(np.nan, matrix.level_values)[codes])
+        for matrix, start in parts
+        for rows, columns, codes in _pick(matrix, share, rng, fold)
+    ]
+    rows, columns, codes, values = map(np.concatenate, zip(*picked, strict=True))
+    answered, observed = codes > 0, sum(matrix.n_observed for matrix, _ in parts)
+    if not 0 < answered.sum() < observed:
+        raise DataError(
+            f"A share of {share:g} of {counted(observed, 'answer')} leaves none to "
+            f"{'fit' if answered.any() else 'score'}. Choose another share."
+        )
+    answers = codes[answered].astype(np.intp) - 1
+    held_out = HeldOut(rows[answered], columns[answered], answers, values[answered])
+    return data.exclude(rows, columns), held_out
+
+
+def _pick(
     matrix: OrdinalMatrix, share: float, rng: np.random.Generator, fold: int
-) -> tuple[OrdinalMatrix, HeldOut]:
-    """Folds made with equal generators are disjoint."""
-    picked = []
+) -> Iterator[tuple[Ints, Ints, Ints]]:
     for rows, columns, codes in _candidates(matrix):
         for kind in (codes == 0, (codes > 0) & (codes <= len(matrix.levels))):
             order = rng.permutation(np.flatnonzero(kind))
             start, stop = (round(end * share * len(order)) for end in (fold, fold + 1))
             at = np.sort(order[start:stop])
-            picked.append((rows[at].astype(np.int32), columns[at].astype(np.int32), codes[at]))
-    rows, columns, codes = map(np.concatenate, zip(*picked, strict=True))
-    answered = codes > 0
-    if not 0 < answered.sum() < matrix.n_observed:
-        raise DataError(
-            f"A share of {share:g} of {matrix.n_observed} answers leaves none to "
-            f"{'fit' if answered.any() else 'score'}. Choose another share."
-        )
-    answers = codes[answered].astype(np.intp) - 1
-    held_out = HeldOut(rows[answered], columns[answered], answers, matrix.level_values[answers])
-    return matrix.exclude(rows, columns), held_out
+            yield rows[at].astype(np.int32), columns[at].astype(np.int32), codes[at]
 
 
 def _candidates(matrix: OrdinalMatrix) -> Iterator[tuple[Ints, Ints, Ints]]:
@@ -103,141 +173,48 @@ def _candidates(matrix: OrdinalMatrix) -> Iterator[tuple[Ints, Ints, Ints]]:
         yield rows + part.start, columns, codes.ravel()
 
 
-def score(fit: Fit, held_out: HeldOut, layer: int | str = 0) -> Score:
-    """How well a fit of `hold_out`'s matrix predicts the answers that were held out."""
-    matrix = list(fit.layers.values())[layer_index(fit.layers, layer)]
-    chances = fit.predict_proba(held_out.rows, held_out.columns, layer)
-    if seen := np.sum(matrix.codes[held_out.rows, held_out.columns] != len(matrix.levels) + 1):
+def score(fit: Fit, held_out: HeldOut, layer: int | str | None = None) -> Score:
+    """How well a fit of `hold_out`'s data predicts the answers that were held out.
+
+    Parameters
+    ----------
+    fit : Fit
+    held_out : HeldOut
+    layer : int or str, optional
+        The layer that they were held out of, by default the first. With sections, all answers
+        are scored, or only those of this section.
+
+    Returns
+    -------
+    Score
+    """
+    rows, columns = paired_positions(held_out.rows, held_out.columns, fit.data.shape)
+    errors, scored = np.zeros((4, len(rows))), np.zeros(len(rows), dtype=bool)
+    for panel in fit.posterior.covering(layer):
+        if (at := within(columns, panel.columns)).any():
+            cells = HeldOut(rows[at], columns[at], held_out.answers[at], held_out.values[at])
+            errors[:, at], scored[at] = _errors(fit, panel, cells), True
+    if not scored.any():
+        raise DataError("None of the held-out answers lie there. Hold out of all the fitted data.")
+    loss, square, baseline_loss, baseline_square = errors[:, scored].mean(axis=1).tolist()
+    losses = errors[0, scored]
+    return Score(len(losses), loss, square**0.5, baseline_loss, baseline_square**0.5, losses)
+
+
+def _errors(fit: Fit, panel: Panel, cells: HeldOut) -> list[Floats]:
+    """Each answer's log loss and squared error; then the baseline's."""
+    matrix = panel.matrix
+    codes = matrix.codes[cells.rows, cells.columns - panel.columns.start]
+    if seen := np.sum(codes != len(matrix.levels) + 1):
         raise DataError(
             f"{seen:,} of the held-out cells were not excluded from this fit, so the score would "
             "flatter it. Fit the matrix that hold_out returned with them."
         )
+    chances = fit.predict_proba(cells.rows, cells.columns, panel.name)
     # Half a count each keeps the baseline finite for a level that only held-out cells have.
     counts = matrix.level_counts + 0.5
-    frequencies = counts / counts.sum()
-    losses = -np.log(chances[np.arange(len(chances)), held_out.answers])
-    rmse, baseline_rmse = (
-        float(np.sqrt(np.mean((guess @ matrix.level_values - held_out.values) ** 2)))
-        for guess in (chances, frequencies)
-    )
-    baseline = float(-np.log(frequencies[held_out.answers]).mean())
-    return Score(len(losses), float(losses.mean()), rmse, baseline, baseline_rmse, losses)
-
-
-@dataclass(frozen=True)
-class MissingnessTest:
-    """Mean log loss of both models on the same held-out answers, and the paired difference."""
-
-    informative: float
-    ignorable: float
-    error: float  # the standard error of the gain
-    answers: int
-    converged: bool  # whether the chains agreed in every fit
-
-    @property
-    def gain(self) -> float:
-        """Log loss saved, for each answer, by treating missing cells as evidence."""
-        return self.ignorable - self.informative
-
-    @property
-    def verdict(self) -> str:
-        if abs(self.gain) <= 2 * self.error:
-            finding = "Missingness makes no clear difference to predicting the answers"
-        elif self.gain > 0:
-            finding = "Missingness tells us something about the answers"
-        else:
-            finding = "The answers are predicted better when missingness is ignored"
-        caution = " Not every fit converged; try more sweeps." * (not self.converged)
-        return (
-            f"{finding}: on {self.answers:,} held-out answers, log loss is {self.informative:.3f} "
-            f"with it and {self.ignorable:.3f} without (gain {self.gain:.4f}, standard error "
-            f"{self.error:.4f}).{caution}"
-        )
-
-    def __str__(self) -> str:
-        return self.verdict
-
-
-def missingness_test(
-    data: Any,
-    model: Model | None = None,
-    *,
-    share: float = 0.2,
-    folds: int = 1,
-    layer: int | str = 0,
-    seed: int | None = None,
-    **fit_options: Any,
-) -> MissingnessTest:
-    """Does knowing which cells are missing help to predict the answers?
-
-    For each of ``folds`` disjoint shares of one layer's cells, fits ``model`` without them, with
-    informative and with ignorable missingness. ``folds=5`` is five-fold cross-validation.
-    ``fit_options`` go to `co3.fit`. The data cannot show whether the unseen answers themselves
-    differ from the seen ones.
-    """
-    from co3.fitting.entry import whole_fit
-
-    layers, share = as_layers(data), _checked_share(share)
-    name = list(layers)[layer_index(layers, layer)]
-    _check_testable(layers, name, share, folds)
-    rng = np.random.default_rng(seed)
-    split_seed, fit_seed = rng.integers(2**32, size=2).tolist()
-    results, converged, noise = [], True, 0.0
-    for fold in range(folds):
-        training, held_out = _split(layers[name], share, np.random.default_rng(split_seed), fold)
-        losses = []
-        for kind in ("informative", "ignorable"):
-            variant = replace(model or Model(), missingness=kind)
-            fitted = whole_fit(
-                layers | {name: training}, variant, seed=fit_seed + fold, **fit_options
-            )
-            losses.append(score(fitted, held_out, name).losses)
-            noise += _monte_carlo_variance(fitted, held_out, name) / folds**2
-            converged &= fitted.diagnostics.converged
-        results.append((held_out.rows, held_out.columns, *losses))
-    rows, columns, informative, ignorable = map(np.concatenate, zip(*results, strict=True))
-    error = math.sqrt(clustered_error(ignorable - informative, rows, columns) ** 2 + noise)
-    means = float(informative.mean()), float(ignorable.mean())
-    return MissingnessTest(*means, error, len(rows), converged)
-
-
-def _monte_carlo_variance(fit: Fit, held_out: HeldOut, layer: str) -> float:
-    """Of the log loss, from its spread between chains, or between a lone chain's halves.
-
-    A run's luck touches all answers at once, so their own spread does not show it.
-    """
-    chains, length = fit.draws.log_likelihood.shape
-    parts: list[Any] = [np.s_[chain : chain + 1] for chain in range(chains)]
-    if chains == 1:
-        parts = [np.s_[:, : (length + 1) // 2], np.s_[:, length // 2 :]]
-    losses = []
-    for part in parts:
-        draws = Draws(*(getattr(fit.draws, array.name)[part] for array in fields(Draws)))
-        losses.append(score(Fit(fit.layers, fit.model, draws, fit.run), held_out, layer).log_loss)
-    return float(np.var(losses, ddof=1) / len(losses))
-
-
-def _check_testable(layers: dict[str, OrdinalMatrix], name: str, share: float, folds: int) -> None:
-    if whole("folds", folds) * share > 1 + 1e-9:
-        raise ValueError(f"{folds} disjoint shares of {share:g} do not fit; lower folds or share.")
-    if not any(layer.n_missing for layer in layers.values()):
-        raise DataError("No cell is missing, so there is no missingness to test.")
-    if (tested := round(layers[name].n_observed * share * folds)) < _FEWEST_TESTED:
-        raise DataError(
-            f"Only {tested} answers would be held out; a standard error needs at least "
-            f"{_FEWEST_TESTED}. Raise folds or share."
-        )
-
-
-def clustered_error(values: Floats, rows: Ints, columns: Ints) -> float:
-    """The standard error of a mean over cells, which are dependent within rows and columns.
-
-    Cameron, Gelbach and Miller's two-way estimate, but never below any of its three parts.
-    A short side, such as a survey's few questions, is taken as fixed rather than as a sample.
-    """
-    residuals, variances = values - values.mean(), []
-    for groups in (rows, columns, np.arange(len(values))):
-        sums = np.bincount(np.unique(groups, return_inverse=True)[1], residuals)
-        sums = sums if len(sums) >= _FEWEST_SAMPLED else residuals
-        variances.append(sums @ sums * len(sums) / max(1, len(sums) - 1))
-    return float(np.sqrt(max(variances[0] + variances[1] - variances[2], *variances)) / len(values))
+    errors = []
+    for guess in (chances, np.broadcast_to(counts / counts.sum(), chances.shape)):
+        errors.append(-np.log(guess[np.arange(len(guess)), cells.answers]))
+        errors.append((guess @ matrix.level_values - cells.values) ** 2)
+    return errors

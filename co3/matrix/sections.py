@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from co3._util.arrays import Bools, Floats, Ints
+from co3._util.wording import counted
 from co3.errors import DataError
 from co3.matrix.notes import Items, Note
 from co3.matrix.ordinal import OrdinalMatrix
@@ -60,8 +61,7 @@ class Sections(Mapping[str, OrdinalMatrix]):
         self.spans = {name: slice(*span) for name, span in zip(given, pairwise(ends), strict=True)}
         self._rows, names = _shared_rows(ordered), _distinct_columns(ordered, self.spans)
         self._matrices = {
-            name: _relabelled(matrix, self._rows, Items(names[name], matrix._columns.notes))
-            for name, matrix in ordered.items()
+            name: _relabelled(matrix, self._rows, names[name]) for name, matrix in ordered.items()
         }
 
     def __getitem__(self, name: str) -> OrdinalMatrix:
@@ -98,12 +98,21 @@ class Sections(Mapping[str, OrdinalMatrix]):
     @property
     def column_info(self) -> pd.DataFrame:
         """The columns' notes, indexed by position; empty where a section lacks the note."""
-        sides = [matrix._columns for matrix in self.values()]
-        notes = {
-            key: tuple(x for side in sides for x in side.notes.get(key, [None] * len(side.names)))
-            for key in dict.fromkeys(key for side in sides for key in side.notes)
+        return Items(self.column_names, self.column_notes).frame()
+
+    @property
+    def row_notes(self) -> dict[str, tuple[Note, ...]]:
+        """`row_info` as plain values, with None for gaps."""
+        return dict(self._rows.notes)
+
+    @property
+    def column_notes(self) -> dict[str, tuple[Note, ...]]:
+        """`column_info` as plain values, with None for gaps."""
+        parts = [(matrix.column_notes, (None,) * matrix.shape[1]) for matrix in self.values()]
+        return {
+            key: tuple(value for notes, gaps in parts for value in notes.get(key, gaps))
+            for key in dict.fromkeys(key for notes, _ in parts for key in notes)
         }
-        return Items(self.column_names, notes).frame()
 
     @property
     def column_sections(self) -> Ints:
@@ -241,7 +250,7 @@ def with_same_rows(
     for name, other in counts:
         if other != count:
             raise DataError(
-                f"{name!r} has {other:,} rows but {first!r} has {count:,}. Give each the same "
+                f"{name!r} has {counted(other, 'row')} but {first!r} has {count:,}. Give each the same "
                 "rows, with missing or excluded cells for those who did not take part."
             )
     names = {name: matrix.row_names for name, matrix in matrices.items()}
@@ -270,7 +279,7 @@ def _shared_rows(matrices: dict[str, OrdinalMatrix]) -> Items:
     names = [matrix.row_names for matrix in matrices.values()]
     notes: dict[str, tuple[Note, ...]] = {}
     for name, matrix in matrices.items():
-        for key, values in matrix._rows.notes.items():
+        for key, values in matrix.row_notes.items():
             if notes.setdefault(key, values) != values:
                 raise DataError(
                     f"The rows' note {key!r} differs between {name!r} and an earlier section. "
@@ -304,14 +313,14 @@ def _in_several(names: dict[str, tuple[str, ...]]) -> list[str]:
     return [column for column, count in holders.items() if count > 1]
 
 
-def _relabelled(matrix: OrdinalMatrix, rows: Items, columns: Items) -> OrdinalMatrix:
-    if (matrix._rows, matrix._columns) == (rows, columns):
+def _relabelled(matrix: OrdinalMatrix, rows: Items, column_names: tuple[str, ...]) -> OrdinalMatrix:
+    if (Items(matrix.row_names, matrix.row_notes), matrix.column_names) == (rows, column_names):
         return matrix
     return OrdinalMatrix.from_codes(
         matrix.codes,
         matrix.levels,
         row_names=rows.names,
-        column_names=columns.names,
+        column_names=column_names,
         row_info=rows.notes,
-        column_info=columns.notes,
+        column_info=matrix.column_notes,
     )

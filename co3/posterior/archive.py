@@ -54,9 +54,8 @@ def _last_states(chains: Sequence[Any]) -> Draws:
 
 
 def _describe(name: str, matrix: OrdinalMatrix) -> dict[str, Any]:
-    rows, columns = matrix._rows, matrix._columns
-    labels = {"row_names": rows.names, "column_names": columns.names}
-    notes = {"row_info": rows.notes, "column_info": columns.notes}
+    labels = {"row_names": matrix.row_names, "column_names": matrix.column_names}
+    notes = {"row_info": matrix.row_notes, "column_info": matrix.column_notes}
     return {"name": name, "shape": matrix.shape, "levels": matrix.levels, "labels": labels | notes}
 
 

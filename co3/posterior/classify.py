@@ -1,19 +1,21 @@
 """Cluster probabilities for new rows or columns, without refitting."""
 
-from __future__ import annotations
-
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import softmax
 
 from co3._util.arrays import Floats, Ints, chunks
 from co3.matrix.ordinal import OrdinalMatrix
-from co3.model.probit import Probit
+from co3.model.probit import Layout, Probit
 from co3.model.target import BaseMeasure, Target
 from co3.posterior.blocks import count_blocks
+from co3.posterior.draws import Draws
 from co3.posterior.evidence import Integrand, log_evidence
 from co3.posterior.newcomers import align
+from co3.posterior.panels import Panel
 from co3.posterior.partitions import evenly
 from co3.posterior.posterior import Posterior
 
@@ -21,53 +23,96 @@ _DRAWS = 200
 _SAMPLES = 32
 
 
-def classify(posterior: Posterior, new: Any, axis: int) -> Floats:
+class _Answers(NamedTuple):
+    """New items' answers to one set of columns or rows: in all layers, or in one section."""
+
+    matrices: dict[str, OrdinalMatrix]
+    draws: Draws
+    layout: Layout
+
+    def take(self, items: slice) -> "_Answers":
+        chosen = np.arange(items.start, items.stop)
+        return self._replace(matrices={name: x.take(chosen) for name, x in self.matrices.items()})
+
+    def term(self, axis: int, at: tuple[int, int]) -> tuple[Probit, Floats]:
+        """Their factor of the likelihood in one draw: its probit, and the counts by slot."""
+        labels, factors = self.draws.clusters(1 - axis, at)
+        probit = Probit(self.layout, factors, self.draws.cutoffs[at], self.draws.variances[at])
+        channels = []
+        for matrix in self.matrices.values():
+            blocks = count_blocks(matrix, np.arange(matrix.shape[0]), labels)
+            channels += [
+                blocks.counts,
+                *[blocks.missing, blocks.observed] * self.layout.informative,
+            ]
+        return probit, np.dstack(channels).reshape(len(channels[0]), -1).astype(float)
+
+
+def classify_rows(posterior: Posterior, new: Any) -> Floats:
+    given = align(posterior.fitted, new, axis=0)
+    if posterior.sections:
+        answers = [_Answers({x.name: given[x.name]}, x.draws, x.layout) for x in posterior.panels]
+    else:
+        answers = [_Answers(given, posterior.draws, posterior.layout)]
+    return _classify(posterior, answers, 0, posterior.sides[0].labels)
+
+
+def classify_columns(posterior: Posterior, new: Any, section: int | str | None) -> Floats:
+    reported = posterior.sides[1].labels
+    if not posterior.sections:
+        if section is not None:
+            raise ValueError("This fit has no sections, so leave out section.")
+        answers = _Answers(align(posterior.layers, new, axis=1), posterior.draws, posterior.layout)
+        return _classify(posterior, [answers], 1, reported)
+    panel = _home(posterior, new, section)
+    answers = _Answers(align({panel.name: panel.matrix}, new, axis=1), panel.draws, panel.layout)
+    return _classify(posterior, [answers], 1, reported[panel.columns])
+
+
+def _home(posterior: Posterior, new: Any, section: int | str | None) -> Panel:
+    if section is None and isinstance(new, Mapping) and len(new) == 1:
+        section = str(next(iter(new)))
+    if section is None and len(posterior.panels) > 1:
+        raise ValueError(
+            f"New columns are clustered within a section. Give one of {list(posterior.layers)} "
+            "as section."
+        )
+    return posterior.panel(0 if section is None else section)
+
+
+def _classify(posterior: Posterior, answers: list[_Answers], axis: int, reported: Ints) -> Floats:
     """(item, reported cluster + 1): the Pólya urn of each draw, averaged over the draws.
 
     Each item is placed on its own, and does not reweigh the draws: the fit stays as it is.
     """
-    layers = align(posterior.layers, new, axis)
-    prior = Target(dict(zip(posterior.layers, layers, strict=True)), posterior.model).priors[axis]
+    matrices = answers[0].matrices
+    prior = Target(matrices, replace(posterior.model, cutoffs="even")).priors[axis]
     shape = posterior.draws.log_likelihood.shape
     draws = [divmod(int(draw), shape[1]) for draw in evenly(shape[0] * shape[1], _DRAWS)]
-    total = np.zeros((layers[0].shape[0], len(posterior.sides[axis].sizes) + 1))
+    items = next(iter(matrices.values())).shape[0]
+    total = np.zeros((items, len(posterior.sides[axis].sizes) + 1))
     slots = int(posterior.sides[1 - axis].cluster_counts.max()) * posterior.layout.channels
-    for part in chunks(len(total), slots * _SAMPLES, size=1 << 21):
-        items = [layer.take(np.arange(part.start, part.stop)) for layer in layers]
+    for part in chunks(items, slots * _SAMPLES, size=1 << 21):
+        some = [entry.take(part) for entry in answers]
         for at in draws:
-            total[part] += _in_draw(posterior, items, axis, at, prior)
+            joining, alone = _urn(some, axis, at, prior)
+            # To join a drawn cluster is to join one of its members, and its reported cluster.
+            members = np.zeros((joining.shape[1], total.shape[1] - 1))
+            np.add.at(members, (answers[0].draws.clusters(axis, at).labels, reported), 1.0)
+            total[part, :-1] += joining / members.sum(axis=1) @ members
+            total[part, -1] += alone
     return total / len(draws)
 
 
-def _in_draw(
-    posterior: Posterior,
-    items: list[OrdinalMatrix],
-    axis: int,
-    at: tuple[int, int],
-    prior: BaseMeasure,
-) -> Floats:
-    draws, factors = posterior.draws, (posterior.draws.row_factors, posterior.draws.column_factors)
-    labels, other_labels = posterior.sides[axis].draws[at], posterior.sides[1 - axis].draws[at]
-    others = factors[1 - axis][at][: other_labels.max() + 1]
-    probit = Probit(posterior.layout, others, draws.cutoffs[at], draws.variances[at])
-    counts = _slot_counts(items, other_labels, posterior.layout.informative)
-
-    # Joining a drawn cluster is joining one of its members, and so that member's reported cluster.
-    members = np.zeros((labels.max() + 1, len(posterior.sides[axis].sizes)))
-    np.add.at(members, (labels, posterior.sides[axis].labels), 1.0)
-    sizes = members.sum(axis=1)
-    joining = np.log(sizes) + counts @ probit.table(factors[axis][at][: len(sizes)]).T
-    integrand = Integrand(probit, counts, prior)
+def _urn(
+    answers: list[_Answers], axis: int, at: tuple[int, int], prior: BaseMeasure
+) -> tuple[Floats, Floats]:
+    """In one draw, each item's chances of joining each cluster, and of starting its own."""
+    draws, terms = answers[0].draws, [entry.term(axis, at) for entry in answers]
+    clusters = draws.clusters(axis, at)
+    joining = sum(counts @ probit.table(clusters.factors).T for probit, counts in terms)
     with np.errstate(divide="ignore"):  # a concentration drawn from a vague prior may underflow
         alone = np.log(draws.concentrations[at][axis])
-    alone += log_evidence(np.random.default_rng(at), integrand, _SAMPLES)
-    chances = softmax(np.column_stack([joining, alone]), axis=1)
-    return np.column_stack([chances[:, :-1] / sizes @ members, chances[:, -1]])
-
-
-def _slot_counts(layers: list[OrdinalMatrix], labels: Ints, informative: bool) -> Floats:
-    items, channels = layers[0].shape[0], []
-    for layer in layers:
-        blocks = count_blocks(layer, np.arange(items), labels)
-        channels += [blocks.counts, blocks.missing, blocks.observed][: 3 if informative else 1]
-    return np.dstack(channels).reshape(items, -1).astype(float)
+    alone += log_evidence(np.random.default_rng(at), Integrand(terms, prior), _SAMPLES)
+    chances = softmax(np.column_stack([joining + np.log(clusters.sizes()), alone]), axis=1)
+    return chances[:, :-1], chances[:, -1]

@@ -11,7 +11,7 @@ import numpy as np
 from co3._util.arrays import Floats, Ints
 from co3.model.probit import Layout, Probit
 from co3.posterior.partitions import without_gaps
-from co3.samplers.state import State
+from co3.samplers.state import Clusters, State
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,12 @@ class Draws:
         """Some chains and draws, given as slices of the first two axes."""
         return Draws(*(getattr(self, array.name)[part] for array in fields(self)))
 
+    def clusters(self, axis: int, at: tuple[int, int]) -> Clusters:
+        """The rows' (0) or the columns' (1) labels and factors at one (chain, draw)."""
+        labels = (self.row_labels, self.column_labels)[axis][at]
+        factors = (self.row_factors, self.column_factors)[axis][at]
+        return Clusters(labels, factors[: labels.max() + 1])
+
     def of_layer(self, layout: Layout, layer: int) -> Draws:
         """One layer's parameters, as if it had been fitted alone."""
         width = layout.width // len(layout.level_counts)
@@ -84,8 +90,7 @@ class Draws:
     def block_table(self, layout: Layout, chain: int, draw: int) -> Floats:
         """One draw's log probabilities, of shape (row cluster, column cluster, channel)."""
         at = chain, draw
-        rows = self.row_factors[at][: self.row_labels[at].max() + 1]
-        columns = self.column_factors[at][: self.column_labels[at].max() + 1]
+        rows, columns = (self.clusters(axis, at).factors for axis in (0, 1))
         probit = Probit(layout, columns, self.cutoffs[at], self.variances[at])
         return probit.table(rows).reshape(len(rows), len(columns), layout.channels)
 

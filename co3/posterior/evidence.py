@@ -18,30 +18,37 @@ _DEGREES = 8
 
 @dataclass(frozen=True)
 class Integrand:
-    """Likelihood times prior density, for items given by their counts, (item, slot)."""
+    """Likelihood times prior density, for items given by their counts, (item, slot).
 
-    probit: Probit
-    counts: Floats
+    Sections share a row's factors, so the likelihood has one term for each of them.
+    """
+
+    terms: list[tuple[Probit, Floats]]
     prior: BaseMeasure
 
     def log(self, factors: Floats) -> Floats:
         """(item, sample) for factors of shape (item, sample, width)."""
         items, samples, width = factors.shape
-        table = self.probit.table(factors.reshape(-1, width)).reshape(items, samples, -1)
-        prior = self.prior.log_density(factors).sum(axis=2)
-        return np.asarray(np.einsum("isc,ic->is", table, self.counts) + prior)
+        total = self.prior.log_density(factors).sum(axis=2)
+        for probit, counts in self.terms:
+            table = probit.table(factors.reshape(-1, width)).reshape(items, samples, -1)
+            total += np.einsum("isc,ic->is", table, counts)
+        return np.asarray(total)
 
     def derivatives(self, factors: Floats) -> tuple[Floats, Floats]:
         """The log's gradient and negated Hessian, for factors of shape (item, width)."""
-        layout = self.probit.layout
-        bounds = layout.bounds(-self.probit.excess(factors))
-        slopes, curvatures = (
-            self.counts * x.reshape(self.counts.shape) for x in interval_derivatives(*bounds)
-        )
-        design = self.probit.scaled_factors[:, None] * layout.channel_mask
-        design = design.reshape(-1, layout.width)
-        gradient = slopes @ design - (factors - self.prior.mean) @ self.prior.precision
-        return gradient, (design.T * curvatures[:, None]) @ design + self.prior.precision
+        gradient, hessian = (self.prior.mean - factors) @ self.prior.precision, self.prior.precision
+        for probit, counts in self.terms:
+            layout = probit.layout
+            bounds = layout.bounds(-probit.excess(factors))
+            slopes, curvatures = (
+                counts * x.reshape(counts.shape) for x in interval_derivatives(*bounds)
+            )
+            design = probit.scaled_factors[:, None] * layout.channel_mask
+            design = design.reshape(-1, layout.width)
+            gradient += slopes @ design
+            hessian = hessian + (design.T * curvatures[:, None]) @ design
+        return gradient, hessian
 
 
 def log_evidence(rng: np.random.Generator, integrand: Integrand, samples: int) -> Floats:
@@ -66,7 +73,7 @@ def log_evidence(rng: np.random.Generator, integrand: Integrand, samples: int) -
 
 
 def _laplace(integrand: Integrand) -> tuple[Floats, Floats]:
-    modes = np.tile(integrand.prior.mean, (len(integrand.counts), 1))
+    modes = np.tile(integrand.prior.mean, (len(integrand.terms[0][1]), 1))
     heights = integrand.log(modes[:, None])[:, 0]
     for _ in range(_NEWTON_STEPS):
         gradients, curvatures = integrand.derivatives(modes)

@@ -13,9 +13,8 @@ from co3._util.checks import whole
 from co3.errors import FitWarning
 from co3.matrix.ordinal import OrdinalMatrix
 from co3.model.settings import Model
-from co3.posterior import archive, coarsen, estimate, predict, replicates, summary, tables
+from co3.posterior import archive, classify, coarsen, estimate, predict, replicates, summary, tables
 from co3.posterior.blocks import Blocks
-from co3.posterior.classify import classify
 from co3.posterior.diagnostics import Diagnostics
 from co3.posterior.draws import Draws, Run
 from co3.posterior.posterior import Posterior
@@ -56,7 +55,7 @@ class Fit:
         self.posterior, self.states = Posterior(layers, model, draws, run), states
         self.layers, self.sections = self.posterior.layers, self.posterior.sections
         self.model, self.draws, self.run, self.layout = model, draws, run, self.posterior.layout
-        self._sides, self._results = self.posterior.sides, Results(self.posterior)
+        self._sides, self.results = self.posterior.sides, Results(self.posterior)
 
     @property
     def data(self) -> Any:
@@ -145,22 +144,22 @@ class Fit:
     @property
     def traces(self) -> dict[str, Floats]:
         """Label-free quantities by (chain, draw); parameters appear only if they were learned."""
-        return self._results.traces
+        return self.results.traces
 
     @property
     def diagnostics(self) -> Diagnostics:
         """Whether the chains agree, and what to try if not."""
-        return self._results.diagnostics
+        return self.results.diagnostics
 
     @property
     def lpml(self) -> float:
         """The sum over cells of the log probability of each outcome, given all other cells."""
-        return self._results.lpml.value
+        return self.results.lpml.value
 
     @property
     def lpml_error(self) -> float:
         """The Monte Carlo standard error of `lpml`; infinite with a single draw."""
-        return self._results.lpml.error
+        return self.results.lpml.error
 
     def predict_proba(
         self, rows: ArrayLike, columns: ArrayLike, layer: int | str | None = None
@@ -184,11 +183,11 @@ class Fit:
         ``new`` has the fit's columns, matched by name if both have names; with layers, it is a
         dict by layer. Its gaps count as evidence, so mark what was not asked as excluded.
         """
-        return classify(self.posterior, new, axis=0)
+        return classify.classify_rows(self.posterior, new)
 
-    def classify_columns(self, new: Any) -> Floats:
+    def classify_columns(self, new: Any, section: int | str | None = None) -> Floats:
         """Like `classify_rows`, for ``new`` of shape (the fit's rows, new columns)."""
-        return classify(self.posterior, new, axis=1)
+        return classify.classify_columns(self.posterior, new, section)
 
     def predictive_check(self, layer: int | str | None = None) -> pd.DataFrame:
         """Level shares and missing rates, beside their 95% range in data simulated from the fit.
@@ -211,7 +210,7 @@ class Fit:
 
     def summary(self) -> dict[str, Any]:
         """The main findings and all settings as plain values, ready for JSON."""
-        return summary.as_dict(self._results)
+        return summary.as_dict(self.results)
 
     def to_arviz(self) -> Any:
         """The traces as ArviZ's posterior group; needs the extra ``arviz``."""
@@ -222,11 +221,11 @@ class Fit:
         archive.write(self.posterior, self.states, path, overwrite)
 
     def __str__(self) -> str:
-        return summary.as_text(self._results)
+        return summary.as_text(self.results)
 
     def __repr__(self) -> str:
         (rows, columns), (chains, draws) = self.data.shape, self.draws.log_likelihood.shape
         return f"<Fit of {rows:,} x {columns:,}, with {chains} x {draws:,} draws>"
 
     def _repr_html_(self) -> str:
-        return summary.as_html(self._results)
+        return summary.as_html(self.results)

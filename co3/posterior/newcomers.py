@@ -6,49 +6,69 @@ from typing import Any
 import numpy as np
 
 from co3._util.arrays import Ints
+from co3._util.wording import counted
 from co3.errors import DataError
+from co3.matrix.notes import name_of
 from co3.matrix.ordinal import OrdinalMatrix
+from co3.matrix.sections import Sections, are_positions, is_unnamed, order_of, with_same_rows
 
 
-def align(fitted: dict[str, OrdinalMatrix], new: Any, axis: int) -> list[OrdinalMatrix]:
-    """For each layer a matrix with one row for each new item, even if the items are columns."""
-    layers = [
-        _align_layer(matrix, given, axis)
-        for matrix, given in zip(fitted.values(), _by_layer(list(fitted), new), strict=True)
-    ]
-    if len({layer.shape for layer in layers}) > 1:
-        counts = [layer.shape[0] for layer in layers]
-        raise DataError(f"The layers hold {counts} new items; give the same items in each.")
-    return layers
+def align(fitted: Mapping[str, OrdinalMatrix], new: Any, axis: int) -> dict[str, OrdinalMatrix]:
+    """For each panel a matrix with one row for each new item, even if the items are columns."""
+    given = _by_panel(fitted, new)
+    matrices = {name: _align_panel(matrix, given[name], axis) for name, matrix in fitted.items()}
+    # A series' labels are those of its answers, not of an item.
+    sources = {name: None if _is_flat(source) else source for name, source in given.items()}
+    return with_same_rows(sources, matrices)
 
 
-def _by_layer(names: list[str], new: Any) -> list[Any]:
+def _by_panel(fitted: Mapping[str, OrdinalMatrix], new: Any) -> dict[str, Any]:
+    names, kind = list(fitted), "sections" if isinstance(fitted, Sections) else "layers"
     if isinstance(new, Mapping):
-        given = {str(name): layer for name, layer in new.items()}
+        given = {str(name): panel for name, panel in new.items()}
         if given.keys() != set(names):
-            raise DataError(f"The fit has the layers {names}, but the new data {list(given)}.")
-        return [given[name] for name in names]
+            raise DataError(f"The fit has the {kind} {names}, but the new data {list(given)}.")
+        return given
     if len(names) == 1:
-        return [new]
+        return {names[0]: new}
+    if isinstance(fitted, Sections) and not isinstance(new, OrdinalMatrix):
+        return _cut_into_sections(fitted, new)
     is_stack = isinstance(new, list | tuple) or (isinstance(new, np.ndarray) and new.ndim == 3)
     if not is_stack or len(new) != len(names):
-        raise DataError(f"The fit has the layers {names}; give a dict with new data for each.")
-    return list(new)
+        raise DataError(f"The fit has the {kind} {names}; give a dict with new data for each.")
+    return dict(zip(names, new, strict=True))
 
 
-def _align_layer(fitted: OrdinalMatrix, new: Any, axis: int) -> OrdinalMatrix:
+def _cut_into_sections(fitted: Sections, new: Any) -> dict[str, Any]:
+    """From one table with the columns of all sections."""
+    if hasattr(new, "to_frame") and hasattr(new, "iloc") and _is_flat(new):
+        new = new.to_frame().T
+    if hasattr(new, "columns"):
+        order = _order(fitted.column_names, tuple(map(name_of, new.columns)), new, "column")
+        cells = getattr(new, "iloc", new)
+        return {name: cells[:, order[span].tolist()] for name, span in fitted.spans.items()}
+    cells = np.atleast_2d(new if isinstance(new, np.ndarray) else np.asarray(new, dtype=object))
+    _check_count(fitted.shape[1], cells.shape[1], "column")
+    return {name: cells[:, span] for name, span in fitted.spans.items()}
+
+
+def _align_panel(fitted: OrdinalMatrix, new: Any, axis: int) -> OrdinalMatrix:
     matrix = new if isinstance(new, OrdinalMatrix) else _read(new, fitted, axis)
     matrix = matrix.transpose() if axis else matrix
     noun, names = ("row", fitted.row_names) if axis else ("column", fitted.column_names)
-    codes = matrix.codes[:, _order(names, matrix.column_names, noun)]
+    codes = matrix.codes[:, _order(names, matrix.column_names, new, noun)]
     codes.data = _recoding(fitted, matrix)[codes.data]
-    return OrdinalMatrix.from_codes(codes, fitted.levels)
+    return OrdinalMatrix.from_codes(codes, fitted.levels, row_names=matrix.row_names)
+
+
+def _is_flat(new: Any) -> bool:
+    return np.shape(new if hasattr(new, "shape") else np.asarray(new, dtype=object))[1:] == ()
 
 
 def _read(new: Any, fitted: OrdinalMatrix, axis: int) -> OrdinalMatrix:
     """A flat list, array or series is one item."""
     names = {}
-    if np.shape(new if hasattr(new, "shape") else np.asarray(new, dtype=object))[1:] == ():
+    if _is_flat(new):
         if hasattr(new, "keys"):
             names["row_names" if axis else "column_names"] = list(new.keys())
         flat = new if isinstance(new, np.ndarray) else np.asarray(new, dtype=object)
@@ -64,21 +84,21 @@ def _read(new: Any, fitted: OrdinalMatrix, axis: int) -> OrdinalMatrix:
     return OrdinalMatrix(new, levels=fitted.levels, **names)
 
 
-def _order(ours: tuple[str, ...], theirs: tuple[str, ...], noun: str) -> Ints:
+def _order(ours: tuple[str, ...], theirs: tuple[str, ...], source: Any, noun: str) -> Ints:
     """Where each fitted name lies in the new data. Without names, positions must agree."""
-    if len(theirs) != len(ours):
+    _check_count(len(ours), len(theirs), noun)
+    fitted_without_names = are_positions(ours) and set(ours).isdisjoint(theirs)
+    if fitted_without_names or is_unnamed(source, theirs, ours):
+        return np.arange(len(ours))
+    return order_of(ours, theirs, noun, "the new data")
+
+
+def _check_count(ours: int, theirs: int, noun: str) -> None:
+    if theirs != ours:
         raise DataError(
-            f"The new data have {len(theirs)} {noun}s but the fit has {len(ours)}. "
+            f"The new data have {counted(theirs, noun)} but the fit has {ours:,}. "
             f"Give all of the fit's {noun}s, with those that were not asked marked as excluded."
         )
-    if ours == theirs or tuple(map(str, range(len(ours)))) in (ours, theirs):
-        return np.arange(len(ours))
-    position = {name: at for at, name in enumerate(theirs)}
-    if lacking := [name for name in ours if name not in position]:
-        raise DataError(f"The new data lack the {noun} {lacking[0]!r}. Use the fit's {noun} names.")
-    if len(set(ours)) < len(ours):
-        raise DataError(f"Some {noun} names repeat, so give the {noun}s in the fit's order.")
-    return np.array([position[name] for name in ours])
 
 
 def _recoding(fitted: OrdinalMatrix, new: OrdinalMatrix) -> Ints:

@@ -79,7 +79,7 @@ def test_new_data_are_matched_by_name_and_level(named_fit, new):
         ([["low", "mid"]], "2 columns but the fit has 3"),
         ([["low", "mid", "huge"]], "huge"),
         (OrdinalMatrix([["low", "low", "huge"]], levels=["low", "huge"]), "huge"),
-        (pd.DataFrame([SCALE], columns=list("abd")), "lack the column 'c'"),
+        (pd.DataFrame([SCALE], columns=list("abd")), "no column 'c' in the new data"),
         ({"food": [SCALE]}, "layers"),
     ],
 )
