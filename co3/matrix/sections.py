@@ -250,8 +250,8 @@ def with_same_rows(
     for name, other in counts:
         if other != count:
             raise DataError(
-                f"{name!r} has {counted(other, 'row')} but {first!r} has {count:,}. Give each the same "
-                "rows, with missing or excluded cells for those who did not take part."
+                f"{name!r} has {counted(other, 'row')} but {first!r} has {count:,}. Give each "
+                "the same rows, with missing or excluded cells for those who did not take part."
             )
     names = {name: matrix.row_names for name, matrix in matrices.items()}
     telling = next((x for x in names.values() if not are_positions(x)), names[first])

@@ -80,9 +80,31 @@ def test_new_data_are_matched_by_name_and_level(named_fit, new):
         ([["low", "mid", "huge"]], "huge"),
         (OrdinalMatrix([["low", "low", "huge"]], levels=["low", "huge"]), "huge"),
         (pd.DataFrame([SCALE], columns=list("abd")), "no column 'c' in the new data"),
+        (pd.DataFrame([SCALE]), "no column 'a' in the new data"),
         ({"food": [SCALE]}, "layers"),
     ],
 )
 def test_new_data_that_do_not_match_are_refused(named_fit, new, message):
     with pytest.raises(DataError, match=message):
         named_fit.classify_rows(new)
+
+
+@pytest.mark.parametrize("fitted", [[0, 1, 2], [2, 0, 1]])
+@pytest.mark.parametrize("given", [[0, 1, 2], [1, 2, 0]])
+def test_labels_that_are_numbers_are_matched_too(fitted, given):
+    data = OrdinalMatrix([SCALE, SCALE[::-1]], levels=SCALE, column_names=fitted)
+    fit = fit_of([[[0, 1]] * 3], [[[0, 1, 2]] * 3], data)
+    answers = pd.Series(["high", None, "mid"])
+    expected = fit.classify_rows(answers[fitted].tolist())
+    assert fit.classify_rows(answers[given]) == pytest.approx(expected)
+    assert fit.classify_rows(answers[given].to_frame().T) == pytest.approx(expected)
+    with pytest.raises(DataError, match="no column '0'"):
+        fit.classify_rows(answers.set_axis([1, 2, 3]))
+
+
+def test_the_new_rows_of_layers_are_matched_by_label():
+    fit, frame = varied_fit(), pd.DataFrame([[0] * 6, [1] * 6])
+    expected = fit.classify_rows({"food": frame, "room": frame})
+    assert fit.classify_rows({"food": frame, "room": frame.iloc[::-1]}) == pytest.approx(expected)
+    with pytest.raises(DataError, match="no row '0' in 'room'"):
+        fit.classify_rows({"food": frame, "room": frame.set_axis([1, 2])})

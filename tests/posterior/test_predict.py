@@ -1,7 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
-from posterior_cases import cell_logs, varied_fit
+from posterior_cases import cell_logs, fit_of, varied_fit
 
+import co3
 from co3 import DataError
 from co3.posterior import predict
 
@@ -44,3 +46,15 @@ def test_positions_are_checked():
         fit.predict_proba([9], [0])
     with pytest.raises(ValueError, match="no layer 'staff'"):
         fit.predict_proba([0], [0], "staff")
+
+
+def test_text_is_a_name_and_an_integer_is_a_position():
+    names = {"row_names": [1, 0, "twin", "twin"], "column_names": list("abc")}
+    fit = fit_of([[[0, 1, 2, 3]]], data=co3.OrdinalMatrix(np.eye(4, 3), **names))
+    expected = fit.predict_proba([1, 0], [2, 0])
+    assert fit.predict_proba(["0", "1"], pd.Series(["c", "a"])) == pytest.approx(expected)
+    assert fit.predict_proba(1, "c") == pytest.approx(expected[:1])
+    assert fit.predict_observed("1", "a") == pytest.approx(fit.predict_observed(0, 0))
+    for rows, message in (["x"], "no row 'x'"), (["twin"], "Several"), (["0", 1], "mixes"):
+        with pytest.raises(co3.DataError, match=message):
+            fit.predict_proba(rows, [0] * len(rows))
