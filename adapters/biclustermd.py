@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import product
 from typing import TYPE_CHECKING, Any
@@ -11,8 +11,10 @@ import numpy as np
 
 from co3._util.arrays import Floats, Ints
 from co3._util.checks import whole
+from co3._util.spelling import option
 from co3.errors import DataError
 from co3.matrix.ordinal import OrdinalMatrix
+from co3.matrix.sections import Sections
 
 from .r import session
 
@@ -24,6 +26,8 @@ __all__ = ["Biclustering", "Search", "fit", "search", "unavailable", "version"]
 # biclustermd keeps several dense copies of the data and visits each cell in an R loop.
 MAX_CELLS = 50_000_000
 CLUSTER_NUMBERS = range(2, 9)
+
+Grid = tuple[list[int], list[int]]
 
 _INSTALL = (
     'In R, run install.packages("biclustermd"). If CRAN has only archived versions, run '
@@ -56,6 +60,8 @@ class Biclustering:
     ----------
     row_labels, column_labels : integer arrays
         R's cluster numbers less one.
+    row_clusters, column_clusters : int
+        The numbers that were asked for.
     sse : float
         Squared deviations from the block means, with the levels coded 1, 2, ...
     start_sse : array
@@ -75,7 +81,15 @@ class Biclustering:
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """The chosen fit, and the SSE and criterion of every pair of cluster numbers."""
+    """The chosen fit, and the SSE and criterion of every pair of cluster numbers.
+
+    Attributes
+    ----------
+    best : Biclustering
+        The fit with the least criterion.
+    table : DataFrame
+        ``row_clusters``, ``column_clusters``, ``sse`` and ``criterion``.
+    """
 
     best: Biclustering
     table: pd.DataFrame = field(repr=False)
@@ -96,7 +110,13 @@ def require() -> None:
 
 
 def unavailable() -> str | None:
-    """Why biclustermd cannot be called and how to mend that, or None if it can."""
+    """Whether something stops biclustermd from being called.
+
+    Returns
+    -------
+    str or None
+        What is absent and how to install it, or None if all is there.
+    """
     try:
         require()
     except session.RUnavailableError as error:
@@ -105,7 +125,13 @@ def unavailable() -> str | None:
 
 
 def version() -> str:
-    """The installed version of biclustermd."""
+    """The installed version of biclustermd.
+
+    Returns
+    -------
+    str
+        Such as "0.2.3".
+    """
     require()
     return str(session.function('function() format(utils::packageVersion("biclustermd"))')()[0])
 
@@ -122,16 +148,30 @@ def fit(
     """Run biclustermd from ``starts`` random partitions and keep the least SSE.
 
     This equals ``set.seed(seed)`` and then ``starts`` calls of ``biclustermd`` in R, on the levels
-    coded from 1 with NA for missing and for excluded cells. ``options`` are that function's
-    further arguments, such as ``miss_val`` (on the coded scale), ``similarity`` or ``max_iter``.
+    coded from 1 with NA for missing and for excluded cells. SSE is the sum of squared deviations
+    from the block means.
+
+    Parameters
+    ----------
+    data : OrdinalMatrix, array or frame
+        One matrix; neither layers nor sections.
+    row_clusters, column_clusters : int
+        How many clusters to form.
+    starts : int
+        The number of random starts.
+    seed : int, optional
+        Fixes the result. Without one, ``Biclustering.seed`` has the one drawn.
+    **options
+        The R function's further arguments, such as ``miss_val`` (on the coded scale),
+        ``similarity`` or ``max_iter``.
+
+    Returns
+    -------
+    Biclustering
+        The best start's labels, and the SSE of every start.
     """
     matrix = checked_matrix(data)
-    clusters = [
-        cluster_numbers(side, [number], size)[0]
-        for side, number, size in zip(
-            ("row", "column"), (row_clusters, column_clusters), matrix.shape, strict=True
-        )
-    ]
+    clusters = [number for (number,) in cluster_grid(matrix, [row_clusters], [column_clusters])]
     starts, seed = whole("starts", starts), r_seed(seed)
     require()
     results = _run_starts(matrix, clusters, starts, seed, options)
@@ -163,17 +203,38 @@ def search(
 
     for N observed cells of an n x p matrix in K x L clusters: the BIC of normal blocks, plus the
     cost of stating the labels. A pair on which every start fails has NaN in the table.
+
+    Parameters
+    ----------
+    data : OrdinalMatrix, array or frame
+        One matrix; neither layers nor sections.
+    row_clusters, column_clusters : int or iterable of int
+        The numbers to try.
+    starts, seed, **options
+        As in `fit`.
+
+    Returns
+    -------
+    Search
+        The chosen fit, and the table of all pairs.
     """
+    matrix, seed = checked_matrix(data), r_seed(seed)
+    return best_pair(
+        matrix,
+        cluster_grid(matrix, row_clusters, column_clusters),
+        lambda rows, columns: fit(matrix, rows, columns, starts=starts, seed=seed, **options),
+    )
+
+
+def best_pair(
+    matrix: OrdinalMatrix, grid: Grid, fit_pair: Callable[[int, int], Biclustering]
+) -> Search:
     import pandas as pd
 
-    matrix, seed = checked_matrix(data), r_seed(seed)
     fits, rows, failures = [], [], []
-    for pair in product(
-        cluster_numbers("row", row_clusters, matrix.shape[0]),
-        cluster_numbers("column", column_clusters, matrix.shape[1]),
-    ):
+    for pair in product(*grid):
         try:
-            fits.append(fit(matrix, *pair, starts=starts, seed=seed, **options))
+            fits.append(fit_pair(*pair))
             rows.append((*pair, fits[-1].sse, _criterion(matrix, fits[-1])))
         except EveryStartFailedError as error:
             failures.append(error)
@@ -185,6 +246,12 @@ def search(
 
 
 def checked_matrix(data: Any) -> OrdinalMatrix:
+    if isinstance(data, Mapping):
+        parts = "sections" if isinstance(data, Sections) else "layers"
+        raise DataError(
+            f"biclustermd averages answers on one scale, so it cannot take {parts}. "
+            "Give one of them at a time."
+        )
     matrix = data if isinstance(data, OrdinalMatrix) else OrdinalMatrix(data)
     if matrix.shape[0] * matrix.shape[1] > MAX_CELLS:
         raise DataError(
@@ -198,6 +265,13 @@ def checked_matrix(data: Any) -> OrdinalMatrix:
     return matrix
 
 
+def cluster_grid(
+    matrix: OrdinalMatrix, rows: int | Iterable[int], columns: int | Iterable[int]
+) -> Grid:
+    height, width = matrix.shape
+    return cluster_numbers("row", rows, height), cluster_numbers("column", columns, width)
+
+
 def cluster_numbers(side: str, numbers: int | Iterable[int], items: int) -> list[int]:
     """Those of the numbers for which there are enough rows or columns."""
     given = numbers if isinstance(numbers, Iterable) else [numbers]
@@ -205,7 +279,8 @@ def cluster_numbers(side: str, numbers: int | Iterable[int], items: int) -> list
     if not asked:
         raise ValueError(f"{side}_clusters is empty; give at least one number.")
     if asked[0] > items:
-        raise DataError(f"{items} {side}s cannot form {asked[0]} clusters; lower {side}_clusters.")
+        name = option(f"{side}_clusters")
+        raise DataError(f"{items} {side}s cannot form {asked[0]} clusters; lower {name}.")
     return [number for number in asked if number <= items]
 
 

@@ -1,6 +1,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
@@ -40,3 +41,21 @@ def test_it_survives_clone_and_pickling(fitted):
         _ = fresh.rows_
     for copy in (fresh.fit(VALUES), pickle.loads(pickle.dumps(fitted))):
         assert np.array_equal(copy.fit_.draws.log_likelihood, fitted.fit_.draws.log_likelihood)
+
+
+def test_feature_names_are_those_of_the_last_data_that_had_them():
+    estimator = co3.CoClustering(sweeps=2, chains=1, random_state=0, n_jobs=-2)
+    frame = pd.DataFrame(VALUES[:4, :2], columns=["a", "b"])
+    for named in (frame, co3.OrdinalMatrix(frame)):
+        names = estimator.fit(named).feature_names_in_
+        assert names.tolist() == ["a", "b"] and names.dtype == object
+    for unnamed in (frame.to_numpy(), frame.set_axis([5, 7], axis=1)):
+        assert not hasattr(estimator.fit(unnamed), "feature_names_in_")
+
+
+def test_sections_are_fitted_and_cut_into_biclusters():
+    sections = co3.Sections({"votes": VALUES[:, :3], "marks": 3 * VALUES[:, 3:5]})
+    estimator = co3.CoClustering(sweeps=2, chains=1, random_state=0).fit(sections)
+    assert estimator.n_features_in_ == 5
+    cells = sections.to_numpy()[np.ix_(estimator.rows_[0], estimator.columns_[0])]
+    np.testing.assert_array_equal(estimator.get_submatrix(0, sections), cells)

@@ -1,5 +1,6 @@
 """The commands that make or use a fit."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -7,13 +8,28 @@ from typing import Annotated, Any, Literal
 import typer
 
 import co3
+from co3._util.wording import counted
 
-from . import results, terminal
-from .options import Jobs, Overwrite, Rds, Settings, option, whole_numbers
+from . import results, running, terminal
+from .folder import (
+    CHECKPOINTS,
+    DERIVED,
+    FIT,
+    RDS,
+    REPORT,
+    SUMMARY,
+    checkpoint_in,
+    chosen,
+    claim_file,
+    held,
+    latest_fit,
+    resume_command,
+)
+from .options import Grouping, Jobs, Overwrite, Rds, Rival, Settings, Until, option
+from .plan import Plan, recalled_plan, unfinished_plan
 from .reader import Reader
 
 _Out = Annotated[Path, option("The folder for the results.", "DIR")]
-_BICLUSTERMD = "biclustermd"
 
 # About the size of the paper's window. One seat changed hands, so some cells are excluded.
 _DEMO_WINDOW = {"start": "2005-12-01", "end": "2006-02-28"}
@@ -33,17 +49,19 @@ def demo(
     ] = None,
     overwrite: Overwrite = False,
     rds: Rds = False,
+    grouping: Grouping,
     settings: Settings,
 ) -> None:
     """Fit a real sample that ships with co3."""
     from .. import samples
 
-    folder = out or (Path("co3-demo") if overwrite else results.unused_folder("co3-demo"))
-    results.claim(folder, overwrite)
-    data = samples.senate(**_DEMO_WINDOW) if sample == "senate" else samples.movies()
-    terminal.result(f"{_DEMO_TITLES[sample]}\n")
+    folder = chosen(out, "co3-demo", overwrite)
     seeded = replace(settings, seed=1) if settings.seed is None else settings
-    _sample(data, seeded, folder, rds=rds, title=_DEMO_TITLES[sample])
+    plan = Plan(seeded, grouping, rds=rds, title=_DEMO_TITLES[sample])
+    with held(folder, overwrite):
+        data = samples.senate(**_DEMO_WINDOW) if sample == "senate" else samples.movies()
+        terminal.result(f"{plan.title}\n")
+        running.start(data, plan, folder)
 
 
 def fit(
@@ -58,14 +76,16 @@ def fit(
     out: _Out,
     overwrite: Overwrite = False,
     rds: Rds = False,
+    grouping: Grouping,
     reader: Reader,
     settings: Settings,
 ) -> None:
-    """Cluster the rows and columns of a table: CSV, Excel, Parquet or R; wide or long."""
-    results.claim(out, overwrite)
-    settings.model()
-    layers = {name: _read(path, reader) for name, path in _layer_names(files).items()}
-    _sample(layers if len(files) > 1 else layers.popitem()[1], settings, out, rds=rds)
+    """Cluster the rows and columns of a table: CSV, Excel, SPSS, Stata, R; wide or long."""
+    plan = Plan(settings, grouping, rds=rds)
+    with held(out, overwrite):
+        layers = {name: _read(path, reader) for name, path in _layer_names(files).items()}
+        data = layers if len(files) > 1 else layers.popitem()[1]
+        running.start(data, plan, out)
 
 
 def _layer_names(files: list[Path]) -> dict[str, Path]:
@@ -80,80 +100,92 @@ def _layer_names(files: list[Path]) -> dict[str, Path]:
     return by_stem if len(by_stem) == len(files) else {str(path): path for path in files}
 
 
-def _read(path: Path, reader: Reader) -> "co3.OrdinalMatrix":
+def _read(path: Path, reader: Reader) -> "co3.OrdinalMatrix | co3.Sections":
     reading = reader.inspect(path)
     terminal.result(f"{path}: {reading.describe()}\n")
     return reading.matrix
 
 
-def _sample(data: Any, settings: Settings, folder: Path, **extras: Any) -> None:
-    model, options, choice = settings.model(), settings.fit_options(), None
-    # Only --overwrite gets this far past another run's checkpoint.
-    (folder / results.CHECKPOINT).unlink(missing_ok=True)
-    if settings.chooses_dim:
-        choice = co3.select_dimension(data, model=model, **options)
-        fitted = choice.fit
-    else:
-        fitted = co3.fit(data, model, checkpoint=folder / results.CHECKPOINT, **options)
-    _finish(fitted, folder, dimensions=choice, **extras)
-
-
-def _finish(fitted: "co3.Fit", folder: Path, **extras: Any) -> None:
-    results.deliver(fitted, folder, **extras)
-    if fitted.run.interrupted:
-        raise typer.Exit(terminal.INTERRUPTED)
-
-
 def resume(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The --out folder of a run.")],
+    *,
     sweeps: Annotated[int | None, option("The new total for each chain.", "N")] = None,
+    until: Until = None,
     rds: Rds = False,
     jobs: Jobs = None,
+    grouping: Grouping,
 ) -> None:
-    """Finish a run that was stopped, or extend a finished one. Updates its results in place."""
+    """Finish a stopped run, extend a finished one, or group it anew. Updates results in place."""
     if not folder.is_dir():
         raise NotADirectoryError(f"{folder} is not a folder. Name the --out folder of `co3 fit`.")
-    source = results.latest_fit(folder)
+    longer = {name: x for name, x in {"sweeps": sweeps, "until": until}.items() if x is not None}
+
+    def amended(plan: Plan) -> Plan:
+        settings, choices = replace(plan.settings, jobs=jobs), grouping.over(plan.grouping)
+        return replace(plan, settings=settings, grouping=choices, rds=rds or plan.rds)
+
+    with held(folder, overwrite=True):
+        if checkpoint_in(folder) == folder / CHECKPOINTS and (plan := unfinished_plan(folder)):
+            if longer:
+                raise ValueError(
+                    f"This run makes several fits of one length, so --{next(iter(longer))} must "
+                    f"wait. First finish it: {resume_command(folder)}"
+                )
+            running.finish_several(amended(plan), folder)
+        else:
+            _resume_fit(folder, amended, longer)
+
+
+def _resume_fit(folder: Path, amended: Callable[[Plan], Plan], longer: dict[str, Any]) -> None:
+    source = latest_fit(folder)
     before = co3.load(source)
-    wanted = [*results.RESULTS, *[results.RDS] * rds]
-    is_whole = source.name == results.FIT and all((folder / name).exists() for name in wanted)
-    if is_whole and sweeps is None and not before.run.interrupted:
+    earlier = recalled_plan(folder, before)
+    plan = amended(earlier)
+    wanted = [*DERIVED, *[RDS] * plan.rds]
+    is_whole = source.name == FIT and all((folder / name).exists() for name in wanted)
+    if is_whole and plan.grouping == earlier.grouping and not (longer or before.run.interrupted):
         terminal.result(
-            f"This run finished its {before.run.sweeps:,} sweeps. To extend it, pass a higher "
-            "total as --sweeps."
+            f"This run finished its {counted(before.run.sweeps, 'sweep')}. To extend it, pass a "
+            "higher total as --sweeps."
         )
-        return
-    earlier = results.earlier_summary(folder, before)
-    if "comparison" in earlier and source.name == results.FIT:
+    elif plan.rival:
         raise FileExistsError(
-            f"{folder} holds a comparison, which new draws would not match. "
-            "Run `co3 compare` again with more --sweeps."
+            f"{folder} holds a comparison, which new results would lack or not match. Run "
+            "`co3 compare` again with the options you want, or `co3 report` for another page."
         )
-    results.claim(folder, overwrite=True)
-    fitted = co3.resume(before, sweeps=sweeps, jobs=jobs, checkpoint=folder / results.CHECKPOINT)
-    kept = {key: entry for key, entry in earlier.items() if key == "dimensions"}
-    _finish(fitted, folder, rds=rds, title=earlier.get("title"), earlier=kept)
+    else:
+        running.continue_fit(before, plan, folder, jobs=plan.settings.jobs, **longer)
 
 
 def report(
     fit: Annotated[Path, typer.Argument(metavar="FIT", help="A fit.npz, or its folder.")],
+    *,
     out: Annotated[
         Path | None, option("The page, or its folder; by default beside the fit.", "FILE")
     ] = None,
     title: Annotated[str | None, option("The page's heading.", "TEXT")] = None,
     overwrite: Overwrite = False,
+    jobs: Annotated[
+        int | None, option("Cores to draw on; by default all if that pays.", "N")
+    ] = None,
+    grouping: Grouping,
 ) -> None:
     """Write the HTML report of a saved fit."""
-    from .. import report as pages
-
-    source = results.latest_fit(fit)
+    source = latest_fit(fit)
     fitted, page = co3.load(source), out or source.parent
     if page.suffix.lower() not in (".html", ".htm") or page.is_dir():
-        page /= results.REPORT
-    results.claim_file(page, overwrite)
-    title = title or results.earlier_summary(source.parent, fitted).get("title")
-    pages.write(fitted, page, title=title, nouns=results.nouns(fitted.data), overwrite=overwrite)
+        page /= REPORT
+    claim_file(page, overwrite)
+    earlier = recalled_plan(source.parent, fitted)
+    plan = Plan(Settings(jobs=jobs), grouping.over(earlier.grouping), title=title or earlier.title)
+    plan.grouping.check(fitted.data)
+    results.write_report(results.Outcome(fitted), plan, page, overwrite=overwrite)
     terminal.result(f"Open {page} in a browser.")
+    if plan.grouping != earlier.grouping and (source.parent / SUMMARY).exists():
+        terminal.remark(
+            f"The tables in {source.parent} keep their own groups. To change them too, give the "
+            f"same options to `{resume_command(source.parent)}`."
+        )
 
 
 def compare(
@@ -164,30 +196,19 @@ def compare(
     ] = None,
     overwrite: Overwrite = False,
     rds: Rds = False,
-    row_clusters: Annotated[str, option("Numbers to try.", "N|A-B", _BICLUSTERMD)] = "2-8",
-    column_clusters: Annotated[str, option("Numbers to try.", "N|A-B", _BICLUSTERMD)] = "2-8",
-    starts: Annotated[int, option("Starts for each pair of numbers.", "N", _BICLUSTERMD)] = 10,
-    held_out: Annotated[float, option("The share of answers held out.", "SHARE")] = 0.2,
+    rival: Rival,
+    grouping: Grouping,
     reader: Reader,
     settings: Settings,
 ) -> None:
     """Fit a table with co3 and with the R package biclustermd, side by side."""
     from .. import biclustermd
-    from .. import compare as both
 
     if reason := biclustermd.unavailable():
         raise terminal.failure(reason)
     if settings.chooses_dim:
         raise ValueError("compare needs a number for --dim. `co3 fit --dim auto` finds one.")
-    folder = out or (Path("co3-compare") if overwrite else results.unused_folder("co3-compare"))
-    results.claim(folder, overwrite)
-    comparison = both.compare(
-        model=settings.model(),
-        row_clusters=whole_numbers(row_clusters, "--row-clusters"),
-        column_clusters=whole_numbers(column_clusters, "--column-clusters"),
-        data=_read(file, reader),
-        starts=starts,
-        held_out=held_out,
-        **settings.fit_options(),
-    )
-    _finish(comparison.fit, folder, rds=rds, comparison=comparison)
+    folder, plan = chosen(out, "co3-compare", overwrite), Plan(settings, grouping, rival, rds)
+    with held(folder, overwrite):
+        data = biclustermd.checked_matrix(_read(file, reader))
+        running.start(data, plan, folder)

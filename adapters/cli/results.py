@@ -1,90 +1,50 @@
-"""The folder of results: claiming it before a run, and filling it afterwards."""
+"""Writing the results, so that the folder never mixes two runs and no file costs the others."""
 
 from __future__ import annotations
 
 import json
-import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import co3
 from co3._util.files import atomic_path
-from co3._util.spelling import quoted
+from co3._util.signals import uninterrupted
 
 from . import terminal
+from .folder import (
+    DERIVED,
+    FIT,
+    HEATMAP,
+    RDS,
+    REPORT,
+    SUMMARY,
+    check_replaceable,
+    discard_checkpoints,
+    resume_command,
+)
+from .folder import claim_file as claim_file
+from .plan import Plan
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ..compare import Comparison
 
-FIT, CHECKPOINT, RDS = "fit.npz", "checkpoint.npz", "fit.rds"
-SUMMARY, REPORT = "summary.json", "report.html"
-RESULTS = (FIT, "rows.csv", "columns.csv", "blocks.csv", SUMMARY, "heatmap.png", REPORT)
+Writer = Callable[[Path], object]
 
 
-def claim(folder: Path, overwrite: bool) -> None:
-    """Fail now, rather than after sampling, if the results could not be written."""
-    taken = [name for name in (*RESULTS, RDS, CHECKPOINT) if (folder / name).exists()]
-    if taken and not overwrite:
-        resume = f"continue with `co3 resume {quoted(folder)}`, " * (CHECKPOINT in taken)
-        raise FileExistsError(
-            f"{folder} already holds results ({', '.join(taken)}). Choose another --out, "
-            f"{resume}or pass --overwrite."
-        )
-    for name in taken:
-        claim_file(folder / name, overwrite)
-    check_writable(folder)
+@dataclass(frozen=True)
+class Outcome:
+    """A fit, and the work that it came from if there was more."""
+
+    fit: co3.Fit
+    dimensions: co3.DimensionChoice | None = None
+    comparison: Comparison | None = None
 
 
-def claim_file(path: Path, overwrite: bool) -> None:
-    if path.is_dir():
-        raise IsADirectoryError(f"{path} is a folder, where a file must go. Choose another --out.")
-    if path.exists() and not overwrite:
-        raise FileExistsError(f"{path} already exists. Choose another --out, or pass --overwrite.")
-    check_writable(path.parent)
-
-
-def check_writable(folder: Path) -> None:
-    """Try the nearest folder that exists, so that a refused command leaves nothing behind."""
-    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-    try:
-        with tempfile.TemporaryFile(dir=nearest):
-            pass
-    except OSError as error:
-        raise OSError(f"Cannot write in {nearest}: {error.strerror}. Choose another.") from error
-
-
-def unused_folder(name: str) -> Path:
-    folder, number = Path(name), 1
-    while folder.exists():
-        number += 1
-        folder = Path(f"{name}-{number}")
-    return folder
-
-
-def latest_fit(place: Path) -> Path:
-    """A checkpoint outlives a run only if the run was killed, and is then the newer file."""
-    if not place.is_dir():
-        return place
-    for name in (CHECKPOINT, FIT):
-        if (place / name).exists():
-            return place / name
-    raise FileNotFoundError(
-        f"{place} has neither {FIT} nor {CHECKPOINT}. Name the --out folder of `co3 fit`; a run "
-        "that was killed in its first sweeps must be started again."
-    )
-
-
-def earlier_summary(folder: Path, fit: co3.Fit) -> dict[str, Any]:
-    """The summary that was written for this run at an earlier sweep, if there is one."""
-    try:
-        summary = dict(json.loads((folder / SUMMARY).read_bytes()))
-        written_for = summary["run"]["seed"], summary["model"]["dim"], tuple(summary["shape"])
-    except (OSError, ValueError, LookupError, TypeError):
-        return {}
-    return summary if written_for == (fit.run.seed, fit.model.dim, fit.data.shape) else {}
-
-
-def nouns(data: co3.OrdinalMatrix) -> tuple[str, str]:
+def nouns(data: co3.OrdinalMatrix | co3.Sections) -> tuple[str, str]:
     """What rows and columns are called, where their notes give away the source."""
     rows, columns = data.row_info, data.column_info
     if "icpsr" in rows and "rollnumber" in columns:
@@ -94,73 +54,101 @@ def nouns(data: co3.OrdinalMatrix) -> tuple[str, str]:
     return "rows", "columns"
 
 
-def deliver(
-    fit: co3.Fit,
-    folder: Path,
-    *,
-    rds: bool = False,
-    title: str | None = None,
-    dimensions: co3.DimensionChoice | None = None,
-    comparison: Comparison | None = None,
-    earlier: dict[str, Any] | None = None,
-) -> None:
-    """Write all results, the draws first, and print the summary.
-
-    ``earlier`` holds entries of an earlier summary that the fit cannot give again.
-    """
-    from .. import report
-
-    fit.save(folder / FIT, overwrite=True)
-    terminal.result(_as_text(fit, folder, dimensions, comparison))
-    _write_tables(fit, folder)
-    titled = {} if title is None else {"title": title}
-    summary = {**titled, **(earlier or {}), **_summary(fit, dimensions, comparison)}
-    _write_json(summary, folder / SUMMARY)
-    # A fit.rds of earlier draws would contradict the other files.
-    if rds := rds or (folder / RDS).exists():
-        from .. import r
-
-        r.write_rds(fit, folder / RDS, overwrite=True)
-    co3.plot.save(co3.plot.heatmap(fit), folder / "heatmap.png", overwrite=True)
-    extras: dict[str, Any] = {"title": title, "dimensions": dimensions, "comparison": comparison}
-    report.write(fit, folder / REPORT, nouns=nouns(fit.data), overwrite=True, **extras)
+def deliver(outcome: Outcome, plan: Plan, folder: Path) -> None:
+    """Write all results, the draws first, and print the summary."""
+    _replace_fit(outcome.fit, folder)
+    writers = _writers(outcome, plan)
+    terminal.result(_as_text(outcome, folder))
+    _write_each(writers, folder)
     # Until here, the checkpoint tells `co3 resume` that work is left.
-    (folder / CHECKPOINT).unlink(missing_ok=True)
-    others = ", ".join([*RESULTS[:-1], *[RDS] * rds])
+    with uninterrupted():
+        discard_checkpoints(folder)
+    others = ", ".join(name for name in (FIT, *writers) if name != REPORT)
     terminal.result(f"\nOpen {folder / REPORT} in a browser.\nBeside it: {others}.")
 
 
-def _as_text(
-    fit: co3.Fit,
-    folder: Path,
-    dimensions: co3.DimensionChoice | None,
-    comparison: Comparison | None,
-) -> str:
-    parts = [dimensions, fit, comparison]
+def _replace_fit(fit: co3.Fit, folder: Path) -> None:
+    """Earlier results stay whole until the new draws are on disk, and then all go at once."""
+    with uninterrupted(), atomic_path(folder / FIT) as partial:
+        try:
+            fit.save(partial)
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, str(folder / FIT)) from error
+        check_replaceable(folder)
+        for name in (*DERIVED, RDS):
+            (folder / name).unlink(missing_ok=True)
+
+
+def _write_each(writers: dict[str, Writer], folder: Path) -> None:
+    failures: dict[str, list[str]] = {}
+    for name, write in writers.items():
+        try:
+            write(folder / name)
+        except Exception as error:  # Drawing can fail in any way, through fonts or settings.
+            cause = getattr(error, "strerror", None) or f"{type(error).__name__}: {error}"
+            failures.setdefault(cause.rstrip("."), []).append(name)
+    if failures:
+        causes = "; ".join(f"{', '.join(names)}: {cause}" for cause, names in failures.items())
+        raise OSError(f"Could not write {causes}. The other results are in {folder}.")
+
+
+def _writers(outcome: Outcome, plan: Plan) -> dict[str, Writer]:
+    """By file name, with the numbers before anything that is drawn."""
+    fit = outcome.fit
+
+    def rds(path: Path) -> None:
+        from .. import r
+
+        r.write_rds(fit, path, overwrite=True)
+
+    return {
+        "rows.csv": lambda path: _write_csv(fit.row_table(), path),
+        "columns.csv": lambda path: _write_csv(fit.column_table(), path),
+        "blocks.csv": lambda path: _write_csv(fit.block_table(), path),
+        SUMMARY: lambda path: _write_json(_summary(outcome, plan), path),
+        **({RDS: rds} if plan.rds else {}),
+        HEATMAP: lambda path: co3.plot.write(path, co3.plot.heatmap, fit, overwrite=True),
+        REPORT: lambda path: write_report(outcome, plan, path, overwrite=True),
+    }
+
+
+def write_report(outcome: Outcome, plan: Plan, path: Path, *, overwrite: bool) -> None:
+    from .. import report
+
+    report.write(
+        outcome.fit,
+        path,
+        title=plan.title,
+        nouns=nouns(outcome.fit.data),
+        dimensions=outcome.dimensions,
+        comparison=outcome.comparison,
+        overwrite=overwrite,
+    )
+
+
+def _as_text(outcome: Outcome, folder: Path) -> str:
+    fit = outcome.fit
+    parts = [fit, outcome.dimensions, outcome.comparison]
     if fit.run.interrupted:
-        parts.append(f"To finish the run: co3 resume {quoted(folder)}")
-    elif comparison is None and (sweeps := fit.diagnostics.suggested_sweeps):
-        parts.append(f"To run longer: co3 resume {quoted(folder)} --sweeps {sweeps}")
+        parts.append(f"To finish the run: {resume_command(folder)}")
+    elif outcome.comparison is None and (sweeps := fit.diagnostics.suggested_sweeps):
+        parts.append(f"To run longer: {resume_command(folder)} --sweeps {sweeps}")
     return "\n\n".join(str(part) for part in parts if part is not None)
 
 
-def _write_tables(fit: co3.Fit, folder: Path) -> None:
+def _summary(outcome: Outcome, plan: Plan) -> dict[str, Any]:
+    summary = outcome.fit.summary() | plan.for_summary()
+    if outcome.dimensions is not None:
+        summary["dimensions"] = outcome.dimensions.table.to_dict("records")
+    if outcome.comparison is not None:
+        summary["comparison"] = outcome.comparison.summary()
+    return summary
+
+
+def _write_csv(table: pd.DataFrame, path: Path) -> None:
     from ..tables.spreadsheet import write_csv
 
-    write_csv(fit.row_table(), folder / "rows.csv", overwrite=True)
-    write_csv(fit.column_table(), folder / "columns.csv", overwrite=True)
-    write_csv(fit.block_table(), folder / "blocks.csv", overwrite=True)
-
-
-def _summary(
-    fit: co3.Fit, dimensions: co3.DimensionChoice | None, comparison: Comparison | None
-) -> dict[str, Any]:
-    summary = dict(fit.summary())
-    if dimensions is not None:
-        summary["dimensions"] = dimensions.table.to_dict("records")
-    if comparison is not None:
-        summary["comparison"] = comparison.summary()
-    return summary
+    write_csv(table, path, overwrite=True)
 
 
 def _write_json(content: dict[str, Any], path: Path) -> None:

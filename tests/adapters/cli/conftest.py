@@ -1,4 +1,6 @@
+import itertools
 import shlex
+import signal
 import warnings
 from types import SimpleNamespace
 
@@ -53,11 +55,35 @@ def pages(monkeypatch):
         path.write_text(f"{fit.run.sweeps} sweeps")
 
     monkeypatch.setattr(report, "write", write)
-    monkeypatch.setattr(co3.plot, "heatmap", lambda fit: None)
-    monkeypatch.setattr(co3.plot, "save", lambda axes, path, overwrite: path.touch())
+    monkeypatch.setattr(co3.plot, "write", lambda path, *drawn, **options: path.touch())
     return asked
 
 
 @pytest.fixture
 def no_sampling(monkeypatch):
     monkeypatch.setattr(co3, "fit", lambda *data, **options: pytest.fail("Sampling began."))
+
+
+@pytest.fixture
+def after_saves(monkeypatch):
+    """Arrange for something to happen once, just after the nth time that a fit is saved."""
+
+    def arrange(action, nth=1):
+        save, count = co3.Fit.save, itertools.count(1)
+
+        def save_and_act(fit, path, **options):
+            save(fit, path, **options)
+            if next(count) == nth:
+                action()
+
+        monkeypatch.setattr(co3.Fit, "save", save_and_act)
+
+    return arrange
+
+
+@pytest.fixture
+def ctrl_c():
+    """A function that presses Ctrl-C, which tests started in the background would ignore."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield lambda: signal.raise_signal(signal.SIGINT)
+    signal.signal(signal.SIGINT, before)

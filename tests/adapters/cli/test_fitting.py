@@ -1,4 +1,3 @@
-import errno
 import json
 import shutil
 from pathlib import Path
@@ -22,7 +21,7 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
 
 
-def test_fit_writes_what_python_gives(run):
+def test_fit_writes_what_python_gives(run, pages):
     shown = run(f"fit t.csv --out new/o {QUICK} --rds")
     expected = co3.fit(tables.read("t.csv"), sweeps=12, chains=2, seed=5)
     files = contents("new/o")
@@ -33,8 +32,6 @@ def test_fit_writes_what_python_gives(run):
     assert rows["cluster"].tolist() == expected.row_labels.tolist()
     assert rows["name"][2] == "'=1+1"
     assert json.loads(files["summary.json"])["run"]["seed"] == 5
-    assert files["heatmap.png"].startswith(b"\x89PNG")
-    assert "李".encode() in files["report.html"]
     assert len(rdata.parser.parse_file("new/o/fit.rds").object.value) > 1
     assert shown.out.startswith("t.csv: Read a wide table")
     assert "[/red]Ann" in shown.out and "seed=3" in shown.out and "\x1b" not in shown.out
@@ -99,6 +96,8 @@ def test_results_are_replaced_only_when_asked(run, pages):
         ("t.csv --out o --dim three", "--dim takes"),
         ("t.csv --out o --dim 0", "dim must be"),
         ("t.csv --out o --max-clusters few", "--max-clusters takes"),
+        ("t.csv --out o --row-groups 0", "--row-groups takes"),
+        ("t.csv --out o --column-groups 5", "4 columns cannot form 5 groups"),
         ("t.csv --out o --levels 1,2", "--levels"),
     ],
 )
@@ -109,17 +108,6 @@ def test_mistakes_end_before_sampling(run, no_sampling, arguments, message):
     shown = run(f"fit {arguments}", 2)
     assert shown.err.startswith("Error: ") and message in shown.err
     assert not Path("o").exists()
-
-
-def test_a_full_disk_keeps_the_checkpoint_and_resume_writes_the_rest(run, pages, monkeypatch):
-    def full(axes, path, overwrite):
-        raise OSError(errno.ENOSPC, "No space left on device", str(path))
-
-    with monkeypatch.context() as patch:
-        patch.setattr(co3.plot, "save", full)
-        assert "heatmap.png: No space left" in run(f"fit t.csv --out o {QUICK}", 2).err
-    run("resume o")
-    assert contents("o").keys() == FILES
 
 
 def test_resume_extends_a_finished_run(run, pages):
@@ -154,18 +142,14 @@ def test_report_and_resume_refuse_what_is_no_fit(run, line, message):
     assert message in run(line, 2).err
 
 
-def test_the_demo_names_senators_and_can_be_run_twice(run, pages):
-    shown = run("demo --sweeps 6 --chains 2")
+def test_the_demo_names_senators_can_be_run_twice_and_keeps_its_title(run, pages):
+    shown = run("demo --sweeps 4 --chains 1")
     first = contents("co3-demo")
     assert sum(name in shown.out for name in co3.load("co3-demo/fit.npz").data.row_names) > 3
-    run("demo movies --sweeps 6 --chains 2")
+    run("demo movies --sweeps 4 --chains 1")
     assert contents("co3-demo") == first and contents("co3-demo-2").keys() == FILES
     assert [page["nouns"] for page in pages] == [("senators", "roll calls"), ("users", "movies")]
-
-
-def test_the_demo_keeps_its_title(run, pages):
-    run("demo movies --sweeps 4 --chains 1")
-    for command in ("resume co3-demo --sweeps 6", "report co3-demo --overwrite"):
+    for command in ("resume co3-demo-2 --sweeps 6", "report co3-demo-2 --overwrite"):
         run(command)
         assert pages[-1]["title"] == "MovieLens ratings of 28 movies by 60 users"
 

@@ -1,34 +1,26 @@
 """What only a process of its own can show: signals, encodings, pipes and imports."""
 
-import dataclasses
 import os
 import signal
 import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import co3
-from co3.adapters import tables
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
-# The real program, but it waits after its first checkpoint, so the signal always comes mid-run.
-WAITING_FIT = """
-import signal, time, co3
+KILLED_FIT = """
+import os, signal, co3
 from co3.adapters.cli import main
 
-signal.signal(signal.SIGINT, signal.default_int_handler)
 save = co3.Fit.save
-def save_and_wait(fit, path, **options):
+def save_and_die(fit, path, **options):
     save(fit, path, **options)
-    co3.Fit.save = save
-    print("saved", flush=True)
-    for _ in range(6000):
-        time.sleep(0.02)
-co3.Fit.save = save_and_wait
+    os.kill(os.getpid(), signal.SIGKILL)
+co3.Fit.save = save_and_die
 main("fit t.csv --out o --sweeps 30 --burn-in 4 --chains 2 --jobs 1 --seed 5".split())
 """
 
@@ -38,40 +30,21 @@ def python(*arguments, **options):
     return subprocess.Popen([sys.executable, *arguments], **{**pipes, **options})
 
 
-def stop_mid_run(stop):
-    with python("-c", WAITING_FIT) as process:
-        assert any(line == b"saved\n" for line in process.stdout), process.stderr.read()
-        process.send_signal(stop)
-        out, err = process.communicate()
-    return process.returncode, out, err
-
-
-def assert_as_if_unbroken(folder):
-    resumed = co3.load(f"{folder}/fit.npz")
-    unbroken = co3.fit(tables.read("t.csv"), sweeps=30, burn_in=4, chains=2, seed=5)
-    np.testing.assert_equal(dataclasses.asdict(resumed.draws), dataclasses.asdict(unbroken.draws))
-    assert not resumed.run.interrupted and not Path(folder, "checkpoint.npz").exists()
-
-
 @posix_only
-def test_a_killed_run_resumes_to_the_draws_of_an_unbroken_one(run, pages):
-    assert stop_mid_run(signal.SIGKILL)[0] == -signal.SIGKILL
-    assert os.listdir("o") == ["checkpoint.npz"]
+def test_a_killed_run_frees_its_folder_and_is_finished_under_a_notebooks_backend():
+    with python("-c", KILLED_FIT) as process:
+        process.communicate()
+    assert process.returncode == -signal.SIGKILL
     assert 0 < co3.load("o/checkpoint.npz").run.sweeps < 30
-    run("resume o")
-    assert_as_if_unbroken("o")
 
-
-@posix_only
-def test_ctrl_c_keeps_the_draws_so_far(run, pages):
-    status, out, err = stop_mid_run(signal.SIGINT)
-    assert status == 130 and b"Traceback" not in err
-    assert err.startswith(b"Warning: Interrupted after") and b"co3 resume o" in out
-    partial = co3.load("o/fit.npz")
-    assert partial.run.interrupted and partial.row_draws.shape[1] == partial.run.sweeps - 4
-    assert Path("o/report.html").exists()
-    run("resume o")
-    assert_as_if_unbroken("o")
+    inherited = os.environ | {"MPLBACKEND": "a-backend-of-another-environment"}
+    with python("-m", "co3.adapters.cli", "resume", "o", "--jobs", "1", env=inherited) as process:
+        errors = process.communicate()[1]
+    assert process.returncode == 0, errors
+    assert co3.load("o/fit.npz").run.sweeps == 30
+    assert Path("o/heatmap.png").read_bytes().startswith(b"\x89PNG")
+    assert "李" in Path("o/report.html").read_text(encoding="utf-8")
+    assert not [name for name in os.listdir("o") if name.startswith((".", "checkpoint"))]
 
 
 def test_inspect_survives_an_ascii_terminal_and_loads_only_the_reader():

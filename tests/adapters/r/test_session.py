@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 
@@ -79,3 +80,23 @@ def test_starting_r_leaves_the_library_path_of_child_processes_alone():
     )
     clean = {name: value for name, value in os.environ.items() if name != "LD_LIBRARY_PATH"}
     assert subprocess.check_output([sys.executable, "-c", code], env=clean).strip() == b"unset"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+def test_ctrl_c_stops_r_and_reaches_python():
+    r = embedded_r().r
+    work = session.function(
+        """function() {
+            tools::pskill(Sys.getpid(), tools::SIGINT)
+            for (step in 1:200000) tryCatch(sqrt(step), error = identity)
+            assign("ran_on", TRUE, globalenv())
+        }"""
+    )
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            work()
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert not r("exists('ran_on')")[0]
+    assert session.function("function() { for (step in 1:5000) last <- step; last }")()[0] == 5000
