@@ -138,6 +138,7 @@ def written():
     with (
         mock.patch.object(report, "write", lambda fit, path, **options: Path(path).touch()),
         mock.patch.object(co3.plot, "heatmap"),
+        mock.patch.object(co3.plot, "write", lambda path, *_, **__: path.touch(), create=True),
         mock.patch.object(co3.plot, "save", lambda axes, path, **options: Path(path).touch()),
     ):
         for name in ("blocks", "layers"):
