@@ -1,6 +1,7 @@
 """Unpacking a compressed file, within a limit, and telling formats apart by their content."""
 
 import bz2
+import contextlib
 import gzip
 import lzma
 import os
@@ -8,22 +9,23 @@ import re
 import shutil
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from co3.errors import DataError
 from co3.matrix.levels import listing
 
-from . import limits
+from . import bzip2, limits
 from .options import flag
 
 BLOCK = 1 << 22
 
+_BZIP2 = [b"BZh%d1AY&SY" % level for level in range(1, 10)]
 _STREAMS: dict[bytes, Callable[[Path], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ\x00": lzma.open,
-    **{b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)},
+    **dict.fromkeys(_BZIP2, bz2.open),
 }
 _ZIP = b"PK\x03\x04"
 _SIGNATURES = {
@@ -80,7 +82,7 @@ def unpack(path: Path, folder: Path, member: str | int | None = None) -> Path:
     """The file itself, or what it holds, unpacked into ``folder``; within the limit on size."""
     if not path.is_file():  # A pipe can be read only once.
         with path.open("rb") as pipe:
-            path = _copy(pipe, folder / "piped", limits.MAX_UNPACKED_BYTES)
+            path = _copy(_blocks(pipe), folder / "piped", limits.MAX_UNPACKED_BYTES)
     content = _content(path, folder / "unpacked", member)
     if content != path:
         return content
@@ -107,10 +109,13 @@ def _content(path: Path, target: Path, member: str | int | None) -> Path:
     try:
         if start.startswith(_ZIP):
             return _unzip(path, target, member)
+        if start[:10] in _BZIP2 and path.stat().st_size <= bzip2.MOST_BYTES:
+            with contextlib.suppress(bzip2.NotSplit):
+                return _copy(bzip2.unpacked_blocks(path.read_bytes()), target)
         for signature, opener in _STREAMS.items():
             if start.startswith(signature):
                 with opener(path) as packed:
-                    return _copy(packed, target)
+                    return _copy(_blocks(packed), target)
     except (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, OSError) as error:
         if getattr(error, "errno", None):  # gzip and bz2 report damage as OSError, without one.
             raise
@@ -118,10 +123,15 @@ def _content(path: Path, target: Path, member: str | int | None) -> Path:
     return path
 
 
-def _copy(packed: Any, target: Path, limit: int | None = None) -> Path:
+def _blocks(file: Any) -> Iterator[bytes]:
+    while block := file.read(BLOCK):
+        yield block
+
+
+def _copy(blocks: Iterable[bytes], target: Path, limit: int | None = None) -> Path:
     size = 0
     with target.open("wb") as file:
-        while block := packed.read(BLOCK):
+        for block in blocks:
             size, limit = size + len(block), limit or _limit(block)
             limits.check(size, limit, "bytes when unpacked")
             file.write(block)
@@ -145,4 +155,4 @@ def _unzip(path: Path, target: Path, member: str | int | None) -> Path:
         if entry.flag_bits & 1:
             raise DataError("The archive needs a password. Unpack it first.")
         with archive.open(entry) as packed:
-            return _copy(packed, target)
+            return _copy(_blocks(packed), target)
