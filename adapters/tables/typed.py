@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from co3.errors import DataError
 from co3.matrix import frames
-from co3.matrix.notes import name_of
+from co3.matrix.labels import name_of
 
 from .options import Options, listed
 from .sheet import Sheet, tidy

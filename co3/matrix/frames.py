@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from co3._util.wording import counted
 from co3.errors import DataError
 from co3.matrix import word_scales
 from co3.matrix.levels import Level, key, listing, merge, plain
@@ -38,12 +39,16 @@ COLUMN_HEADING = re.compile(
 )
 
 
+_OR_READ = " Or let co3.adapters.tables.read(frame) choose the answers."
+
+
 class Table(NamedTuple):
     values: NDArray[Any]
     levels: Sequence[Any] | None = None
     row_names: list[Any] | None = None
     column_names: list[Any] | None = None
     advice: str = ""  # one more remedy for a value that is refused
+    pandas_axes: tuple[Any, Any] = (None, None)
 
 
 def heading(name: str) -> str:
@@ -102,7 +107,7 @@ def _refuse_shape(data: Any, values: NDArray[Any]) -> None:
         lengths = [np.size(row) for row in values]
         at = next((at for at, length in enumerate(lengths) if length != lengths[0]), 0)
         raise DataError(
-            f"Row {at} has {lengths[at]} values but row 0 has {lengths[0]}. "
+            f"Row {at} has {counted(int(lengths[at]), 'value')} but row 0 has {lengths[0]}. "
             "Make the rows equally long, with None in the gaps."
         )
     if isinstance(data, str) or hasattr(data, "__fspath__"):
@@ -130,8 +135,11 @@ def _from_frame(frame: Any, is_pandas: bool, levels: Sequence[Level] | None) -> 
     elif levels is None:
         _refuse_ids(names, columns)
         _refuse_other_columns(names, columns)
-    advice = " If the column holds no answers, drop it or move it to row_info."
-    return Table(_side_by_side(columns, len(frame)), levels, row_names, names, advice)
+    advice = " If the column holds no answers, drop it or move it to row_info." + _OR_READ
+    axes = (
+        (frame.index, frame.columns[frame.shape[1] - len(names) :]) if is_pandas else (None, None)
+    )
+    return Table(_side_by_side(columns, len(frame)), levels, row_names, names, advice, axes)
 
 
 def _refuse_long(names: list[Any], columns: list[NDArray[Any]]) -> None:
@@ -146,7 +154,8 @@ def _refuse_long(names: list[Any], columns: list[NDArray[Any]]) -> None:
     rows, items, values = (positions[-1] for positions in found)
     if all(len(set(map(str, columns[at]))) < len(columns[at]) for at in (rows, items)):
         raise DataError(
-            "The frame looks like a long table, with one answer on each line. Make it wide with "
+            "The frame looks like a long table, with one answer on each line. Read it with "
+            "co3.adapters.tables.read(frame), make it wide with "
             f"frame.pivot(index={names[rows]!r}, columns={names[items]!r}, "
             f"values={names[values]!r}) (in polars, on= for columns=), or use "
             "OrdinalMatrix.from_triples. If these are all answers, pass frame.to_numpy()."
@@ -159,7 +168,7 @@ def _refuse_ids(names: list[Any], columns: list[NDArray[Any]]) -> None:
         if is_id and 2 < len(column) == len(np.unique(column)):
             raise DataError(
                 f"Column {name!r} seems to number the rows. Drop it or move it to row_names; "
-                "if it holds answers, declare the scale with levels=[...]."
+                f"if it holds answers, declare the scale with levels=[...].{_OR_READ}"
             )
 
 
@@ -210,5 +219,5 @@ def _refuse_other_columns(names: list[Any], columns: list[NDArray[Any]]) -> None
                 raise DataError(
                     f"Column {names[at]!r} holds {listing(map(plain, above), 4)}, but most columns "
                     f"end at {usual:g}. If it is not an answer, drop it or move it to row_names "
-                    "or row_info; otherwise declare the scale with levels=[...]."
+                    f"or row_info; otherwise declare the scale with levels=[...].{_OR_READ}"
                 )

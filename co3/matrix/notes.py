@@ -11,7 +11,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from co3._util.arrays import Ints
+from co3._util.wording import counted
 from co3.errors import DataError
+from co3.matrix.labels import Labels, aligned, is_pandas
+from co3.matrix.labels import name_of as name_of
 from co3.matrix.levels import is_absent
 
 if TYPE_CHECKING:
@@ -42,34 +45,10 @@ def _one_each(what: str, values: Any, side: str, count: int) -> list[Any]:
     listed = list(values)
     if len(listed) != count:
         raise DataError(
-            f"{what} has {len(listed)} values for {count} {side}s. Give one for each {side}."
+            f"{what} has {counted(len(listed), 'value')} for {counted(count, side)}. "
+            f"Give one for each {side}."
         )
     return listed
-
-
-def aligned(data: Any, *names: tuple[str, ...]) -> Any:
-    """A pandas series or frame in the order of these names, on each axis that has just them."""
-    if not hasattr(data, "iloc"):
-        return data
-    for axis, (labels, wanted) in enumerate(zip(data.axes, names, strict=False)):
-        position = {name_of(label): at for at, label in enumerate(labels)}
-        matching = len(labels) == len(position) == len(wanted) and position.keys() == set(wanted)
-        # Mere positions, as left by sorting or resetting an index, name nothing.
-        if matching and not _are_positions(wanted) and not _are_positions(position):
-            data = data.take([position[name] for name in wanted], axis=axis)
-    return data
-
-
-def _are_positions(names: Iterable[str]) -> bool:
-    return all(name == str(at) for at, name in enumerate(names))
-
-
-def name_of(label: Any) -> str:
-    """A label as text; that of a gap is empty."""
-    if isinstance(label, tuple):  # from an index with several levels
-        return " ".join(map(name_of, label))
-    is_nan = isinstance(label, float | np.floating) and label != label
-    return "" if is_nan or is_absent(label) else str(label)
 
 
 def _named_columns(side: str, info: Any) -> list[tuple[str, Any]]:
@@ -93,11 +72,23 @@ class Items:
     notes: dict[str, tuple[Note, ...]]
 
     @classmethod
-    def build(cls, side: str, count: int, names: Iterable[Any] | None, info: Any) -> Items:
-        given = range(count) if names is None else _one_each(f"{side}_names", names, side, count)
+    def build(
+        cls, side: str, count: int, names: Iterable[Any] | None, info: Any, index: Any = None
+    ) -> Items:
+        """``index`` has the labels that the answers had in pandas, if any."""
+        what = f"{side}_names"
+        names = aligned(what, names, Labels(side, index))
+        if index is None and is_pandas(names):
+            index = getattr(names, "index", None)
+        given = range(count) if names is None else _one_each(what, names, side, count)
         texts, notes = tuple(map(name_of, given)), {}
+        labels = Labels(side, index, None if names is None else texts)
+        # A frame is matched once, and a mapping's series one by one.
+        matched = [] if is_pandas(info) else [labels]
+        info = aligned(f"{side}_info", info, labels)
         for name, values in [] if info is None else _named_columns(side, info):
-            listed = _one_each(f"{side}_info[{name!r}]", aligned(values, texts), side, count)
+            what = f"{side}_info[{name!r}]"
+            listed = _one_each(what, aligned(what, values, *matched), side, count)
             notes[name] = tuple(map(_plain_note, listed))
         return cls(texts, notes)
 

@@ -11,9 +11,10 @@ from scipy import sparse
 
 from co3._util.arrays import Bools, Floats, Ints, chunks
 from co3.errors import DataError
-from co3.matrix import frames, triples
+from co3.matrix import frames, misfits, triples
+from co3.matrix.labels import Labels, aligned
 from co3.matrix.levels import Level, declare, encode
-from co3.matrix.notes import Items, Note, aligned
+from co3.matrix.notes import Items, Note
 from co3.matrix.triples import paired_positions
 
 if TYPE_CHECKING:
@@ -40,13 +41,40 @@ class OrdinalMatrix:
     row_names, column_names : sequence, optional
         By default a frame's labels, or positions from 0.
     row_info, column_info : mapping or frame, optional
-        Notes such as party or genre, one value for each row or column. Here and in ``excluded``,
-        pandas labels that are the rows' or columns' names are matched by name.
+        Notes such as party or genre, one value for each row or column.
 
     Attributes
     ----------
     codes : scipy.sparse.csr_array of uint8
         0 (not stored) for missing, 1 to ``len(levels)`` for the levels, one more for excluded.
+    levels : tuple
+        The scale, lowest first.
+
+    Raises
+    ------
+    DataError
+        If the values make no scale, or names, notes or ``excluded`` do not fit them.
+
+    See Also
+    --------
+    co3.adapters.tables.read : Chooses the answers among the columns of a file or a frame.
+
+    Notes
+    -----
+    Every column of a frame is taken as answers, with a warning if some look out of place. What a
+    sparse frame does not store is missing, unless its fill value is among ``levels``.
+
+    A pandas object given as names, notes or ``excluded`` is matched by its labels to the frame's
+    index or to the names, and labels that do not match are an error. It goes by position only if
+    one of the two has no labels to compare.
+
+    Examples
+    --------
+    >>> votes = OrdinalMatrix([["yea", "nay"], ["yea", None]], row_info={"party": ["D", "R"]})
+    >>> votes
+    OrdinalMatrix(2 x 2, levels=['nay', 'yea'], 3 observed, 1 missing, 0 excluded)
+    >>> votes.row_notes
+    {'party': ('D', 'R')}
     """
 
     codes: sparse.csr_array
@@ -66,13 +94,20 @@ class OrdinalMatrix:
         table = frames.unpack(values, None if levels is None else declare(levels))
         shape = table.values.shape
         triples.check_shape(shape)
-        self._rows = Items.build("row", shape[0], _either(row_names, table.row_names), row_info)
-        self._columns = Items.build(
-            "column", shape[1], _either(column_names, table.column_names), column_info
+        down, across = table.pandas_axes
+        rows, columns = (
+            _either(row_names, table.row_names),
+            _either(column_names, table.column_names),
         )
+        self._rows = Items.build("row", shape[0], rows, row_info, down)
+        self._columns = Items.build("column", shape[1], columns, column_info, across)
         asked = np.ones(shape, dtype=bool)
         if excluded is not None:
-            asked = ~_mask(aligned(excluded, self.row_names, self.column_names), shape)
+            sides = (
+                Labels("row", down, None if rows is None else self.row_names),
+                Labels("column", across, None if columns is None else self.column_names),
+            )
+            asked = ~_mask(aligned("excluded", excluded, *sides), shape)
 
         def place(at: int) -> str:
             row, column = divmod(int(np.flatnonzero(asked)[at]), shape[1])
@@ -82,6 +117,9 @@ class OrdinalMatrix:
         codes = np.full(shape, len(self.levels) + 1, dtype=np.uint8)
         codes[asked] = answers
         self.codes = triples.compact(sparse.csr_array(codes))
+        if table.column_names is not None:
+            declared = table.levels is not None
+            misfits.warn_of_misfits(self.column_names, codes, len(self.levels), declared)
 
     @classmethod
     def _assemble(
@@ -105,7 +143,23 @@ class OrdinalMatrix:
         row_info: Any = None,
         column_info: Any = None,
     ) -> OrdinalMatrix:
-        """From a dense or sparse array coded like the attribute ``codes``, which is copied."""
+        """From a dense or sparse array coded like the attribute ``codes``, which is copied.
+
+        Parameters
+        ----------
+        codes : array or sparse array of int, shape (rows, columns)
+            0 for missing, 1 to ``len(levels)`` for the levels, one more for excluded.
+        levels : sequence
+            The scale, lowest first.
+        row_names, column_names : sequence, optional
+            By default positions from 0.
+        row_info, column_info : mapping or frame, optional
+            Notes, one value for each row or column.
+
+        Returns
+        -------
+        OrdinalMatrix
+        """
         scale = declare(levels)
         stored = triples.copy_codes(codes, len(scale))
         return cls._assemble(
@@ -129,7 +183,32 @@ class OrdinalMatrix:
         row_info: Any = None,
         column_info: Any = None,
     ) -> OrdinalMatrix:
-        """From integer positions and values. Every other cell is missing; nothing is dense."""
+        """From integer positions and values. Every other cell is missing; nothing is dense.
+
+        Parameters
+        ----------
+        rows, columns : array of int
+            Each answer's row and column, counted from 0. No cell may be given twice.
+        values : array
+            The answers.
+        shape : (int, int), optional
+            By default just large enough.
+        levels : sequence, optional
+            The scale, lowest first. By default the values that occur, in their natural order.
+        row_names, column_names : sequence, optional
+            By default positions from 0.
+        row_info, column_info : mapping or frame, optional
+            Notes, one value for each row or column.
+
+        Returns
+        -------
+        OrdinalMatrix
+
+        Examples
+        --------
+        >>> OrdinalMatrix.from_triples([0, 2], [1, 0], [4, 5])
+        OrdinalMatrix(3 x 2, levels=[4, 5], 2 observed, 4 missing, 0 excluded)
+        """
         if shape is not None:
             triples.check_shape(shape)
         down, across = paired_positions(rows, columns, shape)
@@ -154,14 +233,17 @@ class OrdinalMatrix:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The numbers of rows and of columns."""
         return int(self.codes.shape[0]), int(self.codes.shape[1])
 
     @property
     def row_names(self) -> tuple[str, ...]:
+        """The rows' names, which may repeat."""
         return self._rows.names
 
     @property
     def column_names(self) -> tuple[str, ...]:
+        """The columns' names, which may repeat."""
         return self._columns.names
 
     @property
@@ -211,18 +293,27 @@ class OrdinalMatrix:
 
     @property
     def n_observed(self) -> int:
+        """The number of answers."""
         return int(self.codes.nnz) - self.n_excluded
 
     @property
     def n_excluded(self) -> int:
+        """The number of cells that could not have been answered."""
         return int(np.count_nonzero(self.codes.data == len(self.levels) + 1))
 
     @property
     def n_missing(self) -> int:
+        """The number of cells that could have been answered and were not."""
         return self.shape[0] * self.shape[1] - int(self.codes.nnz)
 
     def to_numpy(self) -> Floats:
-        """Dense ``level_values``, with NaN in missing and in excluded cells."""
+        """The answers as a dense array.
+
+        Returns
+        -------
+        ndarray of float, shape (rows, columns)
+            The ``level_values``, with NaN in missing and in excluded cells.
+        """
         return np.asarray(np.r_[np.nan, self.level_values, np.nan][self._dense()])
 
     def _dense(self) -> Ints:
@@ -236,9 +327,25 @@ class OrdinalMatrix:
     def take(
         self, rows: ArrayLike | None = None, columns: ArrayLike | None = None
     ) -> OrdinalMatrix:
-        """Some rows and columns, by position or boolean mask, on the same scale."""
-        kept_rows = _chosen("row", rows, self.shape[0])
-        kept_columns = _chosen("column", columns, self.shape[1])
+        """Some rows and columns, on the same scale.
+
+        Parameters
+        ----------
+        rows, columns : array of int or bool, optional
+            Positions from 0, or a mask. By default all.
+
+        Returns
+        -------
+        OrdinalMatrix
+            With their names and notes.
+
+        Examples
+        --------
+        >>> OrdinalMatrix([[1, 2], [3, 1]]).take(rows=[1]).to_numpy()
+        array([[3., 1.]])
+        """
+        kept_rows = _chosen("row", rows, self.row_names)
+        kept_columns = _chosen("column", columns, self.column_names)
         codes = self.codes[kept_rows]
         if columns is not None:
             codes = codes[:, kept_columns]
@@ -247,11 +354,28 @@ class OrdinalMatrix:
         )
 
     def transpose(self) -> OrdinalMatrix:
-        """The matrix with rows and columns exchanged."""
+        """Exchange rows and columns.
+
+        Returns
+        -------
+        OrdinalMatrix
+            A new matrix, whose names and notes have changed sides too.
+        """
         return self._assemble(self.codes.T.tocsr(), self.levels, self._columns, self._rows)
 
     def exclude(self, rows: ArrayLike, columns: ArrayLike) -> OrdinalMatrix:
-        """A copy in which the cells at these paired positions are excluded, as when held out."""
+        """Mark cells as excluded, as when they are held out.
+
+        Parameters
+        ----------
+        rows, columns : array of int
+            Paired positions from 0, one pair for each cell.
+
+        Returns
+        -------
+        OrdinalMatrix
+            A new matrix.
+        """
         rows, columns = paired_positions(rows, columns, self.shape)
         marks = sparse.coo_array((np.ones(len(rows), dtype=bool), (rows, columns)), self.shape)
         excluded = triples.compact(marks.tocsr().astype(np.uint8)) * np.uint8(len(self.levels) + 1)
@@ -269,9 +393,12 @@ def _either(given: Iterable[Any] | None, default: Iterable[Any] | None) -> Itera
     return default if given is None else given
 
 
-def _chosen(side: str, chosen: ArrayLike | None, size: int) -> Ints:
+def _chosen(side: str, chosen: ArrayLike | None, names: tuple[str, ...]) -> Ints:
+    size = len(names)
     if chosen is None:
         return np.arange(size)
+    if getattr(getattr(chosen, "dtype", None), "kind", "") == "b":
+        chosen = aligned("the mask", chosen, Labels(side, names=names))
     if not np.size(chosen):
         return np.arange(0)
     try:

@@ -87,7 +87,7 @@ class TestOtherColumns:
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        ([[1, 2], [1, 2], [1]], "Row 2 has 1 values but row 0 has 2"),
+        ([[1, 2], [1, 2], [1]], "Row 2 has 1 value but row 0 has 2"),
         ([], "empty"),
         (np.zeros((0, 3)), "empty"),
         (pd.DataFrame(), "empty"),
@@ -120,20 +120,35 @@ def test_columns_that_are_not_answers_are_refused_with_a_remedy():
         OrdinalMatrix(answers.assign(party=list("DRD")))
 
 
-def test_labelled_notes_and_masks_are_matched_by_name():
-    frame = pd.DataFrame({"a": [1, 2, 3], "b": [2, 1, 1]}, index=["Al", "Bo", "Cy"])
-    party = pd.Series({"Cy": "I", "Al": "D", "Bo": "R"})
-    for notes in ({"party": party}, party.to_frame("party")):
-        matrix = OrdinalMatrix(frame, row_info=notes, excluded=(frame == 3).iloc[::-1, ::-1])
-        assert matrix.row_info["party"].tolist() == ["D", "R", "I"]
-        assert np.argwhere(matrix.excluded).tolist() == [[2, 0]]
+@pytest.mark.parametrize("kind", [int, float])
+def test_what_a_sparse_frame_does_not_store_is_missing(kind):
+    frame = pd.DataFrame({"a": [1, 0, 3], "b": [0, 2, 0]}).astype(pd.SparseDtype(kind, 0))
+    matrix = OrdinalMatrix(frame)
+    assert (matrix.levels, matrix.n_missing) == ((1, 2, 3), 3)
+    assert OrdinalMatrix(frame, levels=range(4)).level_counts.tolist() == [3, 1, 1, 1]
 
 
-def test_notes_without_names_keep_their_order():
-    people = pd.DataFrame({"a": [3, 1, 2], "b": [1, 1, 2], "party": list("IDR")}).sort_values("a")
-    answers, party = people[["a", "b"]], people[["party"]]
-    for values, notes in ((answers.to_numpy(), party), (answers, party.reset_index(drop=True))):
-        assert OrdinalMatrix(values, row_info=notes).row_info["party"].tolist() == list("DRI")
+def items(count=8, levels=5):
+    answers = np.random.default_rng(0).integers(1, levels + 1, (40, count))
+    return pd.DataFrame(answers, columns=[f"q{n}" for n in range(count)])
+
+
+@pytest.mark.parametrize(
+    "column",
+    [{"q9": [1, 4, 6, 7] * 10}, {"smoker": [1, 2] * 20}, {"Education": [1, 2, 3, 4, 5] * 8}],
+)
+def test_a_column_out_of_place_is_kept_with_a_warning(column):
+    with pytest.warns(UserWarning, match=rf"but '{next(iter(column))}' may.*tables.read\(frame\)"):
+        assert OrdinalMatrix(items().assign(**column)).shape == (40, 9)
+
+
+@pytest.mark.filterwarnings("error")
+def test_columns_that_belong_give_no_warning():
+    assert OrdinalMatrix(items().assign(q9=[4, 5] * 20, overall=[1, 2, 3, 5] * 10)).shape == (
+        40,
+        10,
+    )
+    assert OrdinalMatrix(items().assign(q9=[6, 7] * 20), levels=range(1, 8)).shape == (40, 9)
 
 
 def test_an_index_with_several_levels_gives_plain_names():

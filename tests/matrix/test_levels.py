@@ -154,3 +154,17 @@ def test_durations_are_ordered_by_number_only_in_one_unit():
     assert OrdinalMatrix([["2 days", "1 day"]]).levels == ("1 day", "2 days")
     with pytest.raises(DataError, match="order of the words"):
         OrdinalMatrix([["2 days", "1 week", "3 months"]])
+
+
+@pytest.mark.parametrize(
+    "scale",
+    [
+        ("No", "Abstain", "Yes"),
+        ("against", "abstention", "in favour"),
+        ("disagree", "pass", "agree"),
+        ("(0) Not at all", "(1) 1-2 days", "(2) Most days", "(10) Always"),
+        ("[-1] worse", "[0] as before", "[+1] fine"),
+    ],
+)
+def test_votes_and_bracketed_numbers_have_an_order(scale):
+    assert OrdinalMatrix([sorted(scale, key=len)]).levels == scale

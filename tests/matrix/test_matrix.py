@@ -47,9 +47,9 @@ def test_exclude_makes_a_copy(matrix):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"row_names": ["a"]}, "row_names has 1 values for 2 rows"),
+        ({"row_names": ["a"]}, "row_names has 1 value for 2 rows"),
         ({"column_names": "ab"}, "column_names must be a list"),
-        ({"row_info": {"party": ["D"]}}, r"row_info\['party'\] has 1 values"),
+        ({"row_info": {"party": ["D"]}}, r"row_info\['party'\] has 1 value"),
         ({"row_info": ["D", "R"]}, "data frame or a mapping"),
         ({"row_info": pd.DataFrame([[1, 2], [3, 4]], columns=["a", "a"])}, "two notes"),
         ({"excluded": [True, False]}, "excluded has shape"),
