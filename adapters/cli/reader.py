@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from .options import option
+from .options import flag, option
 
 if TYPE_CHECKING:
     from ..tables import Reading
@@ -22,12 +22,18 @@ class Reader:
     ] = None
     missing: Annotated[_List, option("Values that mean no answer.", "A,B,...", _READING)] = None
     excluded: Annotated[_List, option("Values that mean not asked.", "A,B,...", _READING)] = None
+    recode: Annotated[
+        _List, option("What values stand for: 1=aye,2=aye,4=no.", "OLD=NEW,...", _READING)
+    ] = None
+    bins: Annotated[
+        str | None, option("Turn numbers into N levels, or cut at edges.", "N|A,B,...", _READING)
+    ] = None
     layout: Annotated[
         Literal["wide", "long"] | None, option("A matrix, or one answer a line.", None, _READING)
     ] = None
-    rows: Annotated[str | None, option("The column that names the rows.", "NAME", _READING)] = None
+    rows: Annotated[_List, option("The column(s) that name the rows.", "NAMES", _READING)] = None
     columns: Annotated[
-        str | None, option("Long table: the column that names the columns.", "NAME", _READING)
+        _List, option("Long table: the column(s) that name the columns.", "NAMES", _READING)
     ] = None
     values: Annotated[
         str | None, option("Long table: the column with the answers.", "NAME", _READING)
@@ -38,9 +44,16 @@ class Reader:
     notes: Annotated[_List, option("Columns that hold notes, not answers.", "NAMES", _READING)] = (
         None
     )
+    sections: Annotated[
+        _List,
+        option("Read several scales: auto, or mood=q1:q9 for each.", "auto|NAME=NAMES", _READING),
+    ] = None
     duplicates: Annotated[
         Literal["first", "last"] | None, option("Which repeated answer to keep.", None, _READING)
     ] = None
+    transpose: Annotated[
+        bool, flag("--transpose", "Turn rows into columns.", rich_help_panel=_READING)
+    ] = False
     header: Annotated[
         bool | None, option("Whether the first line names the columns.", None, _READING)
     ] = None

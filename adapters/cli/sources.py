@@ -11,6 +11,7 @@ import co3
 from co3._util.spelling import quoted
 
 from . import results, terminal
+from .folder import claim_file
 from .options import Overwrite, flag, option, whole_numbers
 from .reader import Reader
 
@@ -25,7 +26,15 @@ def inspect(
     reader: Reader,
 ) -> None:
     """Show how a table is read: shape, names, levels and missing cells."""
-    reading = reader.inspect(file)
+    from ..tables import AmbiguousTable
+
+    try:
+        reading = reader.inspect(file)
+    except AmbiguousTable as error:
+        if as_json:
+            candidates = [candidate.to_dict() for candidate in error.candidates]
+            terminal.result(json.dumps({"error": str(error), "candidates": candidates}, indent=2))
+        raise
     facts = reading.to_dict()
     if as_json:
         terminal.result(json.dumps(facts, indent=2))
@@ -35,7 +44,14 @@ def inspect(
         lines.append(f"{side.capitalize()}s: {_some(facts[f'{side}_names'])}")
         if notes := facts[f"{side}_notes"]:
             lines.append(f"  with notes: {', '.join(notes)}")
-    terminal.result("\n".join([*lines, "", *_cell_counts(reading.matrix)]))
+    if isinstance(reading.matrix, co3.Sections):
+        for name, matrix in reading.matrix.items():
+            lines += ["", f"Section {name}: {_some(matrix.column_names)}", *_cell_counts(matrix)]
+    else:
+        lines += ["", *_cell_counts(reading.matrix)]
+    terminal.result("\n".join(lines))
+    for doubt in reading.doubts:
+        terminal.remark(f"Warning: {doubt}")
 
 
 def _some(names: Sequence[str]) -> str:
@@ -120,7 +136,7 @@ def movielens(
 def _claim_table(path: Path, overwrite: bool) -> Path:
     if path.suffix.lower() not in (".csv", ".parquet"):
         raise ValueError(f"--out names the table, so it must end in .csv or .parquet: {path}")
-    results.claim_file(path, overwrite)
+    claim_file(path, overwrite)
     return path
 
 

@@ -3,65 +3,86 @@
 import os
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
 from co3._util.files import PathLike, atomic_path
 from co3.errors import DataError
 from co3.matrix.ordinal import OrdinalMatrix
+from co3.matrix.sections import Sections
 
-from . import stored, stored_csv
+from . import formats, stored, stored_csv
+from .account import Reading
+from .advice import AmbiguousTable, Candidate, menu
 from .options import Options
-from .reading import Reading, read_file
-from .sheet import Doubt
+from .reading import from_source, read_file
 
-__all__ = ["Reading", "ReadingWarning", "inspect", "read", "write"]
+__all__ = ["AmbiguousTable", "Candidate", "Reading", "ReadingWarning", "inspect", "read", "write"]
 
 
 class ReadingWarning(UserWarning):
     """A table was read, but on a guess that deserves a look."""
 
 
-def read(
-    path: PathLike,
+@overload
+def read(path: Any, *, sections: None = None, **options: Any) -> OrdinalMatrix: ...
+@overload
+def read(path: Any, *, sections: Any, **options: Any) -> Sections: ...
+def read(  # type: ignore[misc]
+    path: Any,
     *,
     levels: Any = None,
     missing: Any = None,
     excluded: Any = None,
+    recode: Any = None,
+    bins: Any = None,
     layout: str | None = None,
-    rows: str | int | None = None,
-    columns: str | int | None = None,
+    rows: Any = None,
+    columns: Any = None,
     values: str | int | None = None,
     answers: Any = None,
     notes: Any = None,
+    sections: Any = None,
     duplicates: str | None = None,
+    transpose: bool = False,
     header: bool | None = None,
     skip_lines: int | None = None,
     separator: str | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
-) -> OrdinalMatrix:
-    """Read a wide or long table from text, a workbook, Parquet or an R file.
+) -> OrdinalMatrix | Sections:
+    """Find the answers in a file or a data frame, wide or long.
 
-    Options are needed only where the file is ambiguous, and then a ``DataError`` names the one
-    that settles it. Those that take a list also take one value, or text with commas. A guess that
-    could be wrong, such as a code page, gives a ``ReadingWarning``; ``inspect`` tells all.
+    Options are needed only where the table is ambiguous, and then the error or warning lists
+    them. Those that take a list also take one value, or text with commas. Columns are given by
+    name, by a pattern such as "q*", by a range such as "q1:q20", or by place: "@3" is the third.
 
     Parameters
     ----------
+    path : path, or pandas or polars frame
+        Text, a workbook, Parquet, or an R, SPSS, Stata, SAS or Matrix Market file.
     levels : list
-        The scale, lowest first.
+        The scale, lowest first. With ``sections``, a mapping of their names to scales.
     missing, excluded : list
         Values that mean no answer, and values that mean the question was not asked.
+    recode : mapping
+        What values stand for, such as ``{1: "aye", 2: "aye"}``. Others are kept as they are.
+    bins : int or list
+        Turn numbers into so many levels of equal width, or into levels with these edges.
     layout : "wide" or "long"
-    rows : str
-        The column that names the rows. Without a header, columns are called 0, 1, ...
-    columns, values : str
-        In a long table, the column that names the columns, and the one with the answers.
+    rows : str or list
+        The column, or columns, that name the rows. Without a header they are called 0, 1, ...
+    columns : str or list
+        In a long table, the column, or columns, that name the columns.
+    values : str
+        In a long table, the column with the answers.
     answers, notes : list
-        In a wide table, the columns that hold answers, or some that do not: names, patterns such
-        as "q*", or ranges such as "q1:q20".
+        In a wide table, the columns that hold answers, or some that do not.
+    sections : "auto" or mapping
+        Read questions on several scales: those that are found, or these columns under these names.
     duplicates : "first" or "last"
-        Which answer to keep when a long table gives a cell twice.
+        Which line to keep when a long table gives a cell twice.
+    transpose : bool
+        Turn rows into columns after reading, as for a file with a column for each member.
     header : bool
         Whether the table's first line names the columns.
     skip_lines : int
@@ -71,28 +92,88 @@ def read(
     sheet : str or int
         A workbook's sheet (by name, or counting from 1), an object of an .rda file, or a file in
         a zip archive.
+
+    Returns
+    -------
+    OrdinalMatrix or Sections
+        ``Sections`` if ``sections`` is given. Columns that are not answers become notes.
+
+    Raises
+    ------
+    AmbiguousTable
+        If no reading is clearly the best. It is a ``DataError``, and lists the candidates.
+
+    Warns
+    -----
+    ReadingWarning
+        If a guess could well be wrong. ``inspect`` tells of every choice that was made.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from co3.adapters import tables
+    >>> frame = pd.DataFrame({"id": ["Al", "Bo"], "age": [31, 45], "q1": [1, 3], "q2": [2, None]})
+    >>> answers = tables.read(frame)
+    >>> answers.row_names, answers.column_names, list(answers.row_info)
+    (('Al', 'Bo'), ('q1', 'q2'), ['age'])
     """
     reading = inspect(**locals())
-    for remark in reading.remarks:
-        if isinstance(remark, Doubt):
-            warnings.warn(f"{path}: {remark}", ReadingWarning, stacklevel=2)
+    if reading.doubts:
+        place = f"{path}: " if isinstance(path, str | os.PathLike) else ""
+        choices = f" To settle it, choose:{menu(reading.candidates)}" * bool(reading.candidates)
+        warnings.warn(f"{place}{' '.join(reading.doubts)}{choices}", ReadingWarning, stacklevel=2)
     return reading.matrix
 
 
-def inspect(path: PathLike, **options: Any) -> Reading:
-    """Read a table as ``read`` does, with the same options, and say how it was read."""
-    if not isinstance(path, str | os.PathLike):
-        raise DataError(
-            f"Expected the path of a file, not {type(path).__name__}. "
-            "A frame or an array goes straight to co3.OrdinalMatrix or co3.fit."
-        )
-    return read_file(Path(path).expanduser(), Options(**options))
+def inspect(path: Any, **options: Any) -> Reading:
+    """Read a table as ``read`` does, and say how it was read instead of warning.
+
+    Parameters
+    ----------
+    path : path, or pandas or polars frame
+    **options
+        Those of ``read``.
+
+    Returns
+    -------
+    Reading
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from co3.adapters import tables
+    >>> log = pd.DataFrame({"member": list("AABB"), "bill": [1, 2, 1, 2], "vote": [1, 0, 0, 0]})
+    >>> tables.inspect(log).remarks
+    ("Took rows from 'member', columns from 'bill', values from 'vote'.",)
+    """
+    given = Options(**options)
+    if isinstance(path, str | os.PathLike):
+        return read_file(Path(os.path.expanduser(path)), given)
+    return from_source(formats.open_frame(path, given), given)
 
 
 def write(matrix: OrdinalMatrix, path: PathLike, *, overwrite: bool = False) -> None:
-    """Write a .csv or .parquet file that keeps levels, excluded cells, names and notes."""
+    """Write a file that reads back whole: levels, excluded cells, names and notes.
+
+    Parameters
+    ----------
+    matrix : OrdinalMatrix
+    path : path
+        Ending in .csv or .parquet.
+    overwrite : bool
+        Whether to replace a file that is there.
+
+    Returns
+    -------
+    None
+    """
     writers = {".csv": stored_csv.write, ".parquet": stored.write_parquet}
-    target = Path(path).expanduser()
+    target = Path(os.path.expanduser(path))
+    if isinstance(matrix, Sections):
+        raise DataError(
+            f"A {stored.NAME} has one scale. Write each section to a file of its own, as in "
+            f"tables.write(sections[{next(iter(matrix))!r}], path); co3.Sections joins them again."
+        )
     if not isinstance(matrix, OrdinalMatrix):
         raise TypeError(f"Expected an OrdinalMatrix, not {type(matrix).__name__}. Wrap it in one.")
     if target.suffix.lower() not in writers:

@@ -14,7 +14,9 @@ from co3.matrix.levels import Level, Origin
 from co3.matrix.ordinal import OrdinalMatrix
 
 from . import stored
+from .binning import binned
 from .options import Gap, Options, flag, origin
+from .sheet import Doubt, Sheet
 
 
 def code_cells(
@@ -29,14 +31,64 @@ def code_cells(
     for cell, meaning in meanings.items():
         if not isinstance(meaning, Gap):
             answers[meaning] += counts[cell]
+    if options.binning is not None and answers:
+        scale, bins = binned(answers, options.binning, source)
+        return scale, _with_gaps(meanings, bins, scale)
     declared = options.scale or _merged(scales or {}, options)
     values = _without_null([value for value, _ in answers.most_common()], declared)
     scale = core.choose(values, answers.total(), declared, source)
     if declared is None:
         _refuse_zero_filling(scale, answers)
-    codes: dict[Any, int] = dict(zip(values, core.code_table(values, scale).tolist(), strict=True))
-    codes[Gap.EXCLUDED] = len(scale) + 1
-    return scale, {cell: codes.get(meaning, 0) for cell, meaning in meanings.items()}
+    codes = dict(zip(values, core.code_table(values, scale).tolist(), strict=True))
+    return scale, _with_gaps(meanings, codes, scale)
+
+
+def _with_gaps(
+    meanings: Mapping[Any, Any], codes: Mapping[Any, int], scale: Sequence[Level]
+) -> dict[Any, int]:
+    table = {**codes, Gap.EXCLUDED: len(scale) + 1}
+    return {cell: table.get(meaning, 0) for cell, meaning in meanings.items()}
+
+
+def declared_scales(
+    sheet: Sheet, columns: Sequence[int], options: Options, *, chosen: bool = False
+) -> dict[str, Sequence[Any]]:
+    """The orders that the file gives for these columns, by name.
+
+    If the user has ``chosen`` them, they are known to be on a scale.
+    """
+    wanted = set(columns)
+    scales = {sheet.names[at]: scale for at, scale in sheet.scales.items() if at in wanted}
+    if scales or options.scale or (order := stored_order(sheet, columns, options)) is None:
+        return scales
+    if len(order) > 2:
+        remark = f"Took the stored order of {sheet.named(columns)} for a scale"
+        doubt = Doubt(f"{remark}: {core.listing(order, 4)}; {flag('levels')} gives another.")
+        sheet.remarks.append(f"{remark}." if chosen else doubt)
+    return {sheet.names[columns[0]]: order}
+
+
+def stored_order(sheet: Sheet, columns: Sequence[int], options: Options) -> list[Level] | None:
+    """The categories that unordered factors share, where nothing else says what their order is.
+
+    The alphabet's order is nobody's choice, and "Don't know" must be declared first.
+    """
+    if any(at not in sheet.categories for at in columns):
+        return None
+    orders = {tuple(_levels(sheet.categories[at], options)) for at in columns}
+    order = list(orders.pop()) if len(orders) == 1 else []
+    words = [word_scales.fold(level) for level in order if isinstance(level, str)]
+    if not words or word_scales.ranks(order) or any(map(word_scales.says_no_answer, words)):
+        return None
+    alphabetical = sorted(map(str, order)) == list(map(str, order)) or words == sorted(words)
+    counting = len(words) == 1 < len(order) - 1
+    return order if len(order) == 2 or counting or not alphabetical else None
+
+
+def _levels(scale: Sequence[Any], options: Options) -> list[Level]:
+    """A stored scale as the options make it: without gaps, and with recoded levels once."""
+    meanings = (m for m in map(options.meaning, scale) if not isinstance(m, Gap))
+    return list({core.key(meaning): meaning for meaning in meanings}.values())
 
 
 def _refuse_zero_filling(scale: Sequence[Level], answers: Counter[Level]) -> None:
@@ -51,10 +103,7 @@ def _refuse_zero_filling(scale: Sequence[Level], answers: Counter[Level]) -> Non
 
 
 def _merged(scales: Mapping[str, Sequence[Any]], options: Options) -> tuple[Level, ...] | None:
-    kept = {
-        name: [level for level in scale if not isinstance(options.meaning(level), Gap)]
-        for name, scale in scales.items()
-    }
+    kept = {name: _levels(scale, options) for name, scale in scales.items()}
     kept = {name: scale for name, scale in kept.items() if scale}
     return core.merge(kept) if kept else None
 
@@ -72,14 +121,16 @@ def _without_null(values: list[Level], declared: Sequence[Level] | None) -> list
 
 
 def recode(matrix: OrdinalMatrix, options: Options) -> OrdinalMatrix:
-    """Apply ``levels``, ``missing`` and ``excluded`` to a matrix that came with its own scale."""
-    if (options.levels, options.missing, options.excluded) == (None, None, None):
+    """Apply the options on values to a matrix that came with its own scale."""
+    given = options.levels, options.missing, options.excluded, options.recode, options.bins
+    if all(value is None for value in given):
         return matrix
     counts = zip(matrix.levels, matrix.level_counts.tolist(), strict=True)
     used = {level: count for level, count in counts if count}
 
     def place(value: Level) -> str:
-        at = int(np.argmax(matrix.codes.data == matrix.levels.index(value) + 1))
+        level = next(level for level in used if options.meaning(level) == value)
+        at = int(np.argmax(matrix.codes.data == matrix.levels.index(level) + 1))
         row = int(matrix.codes.indptr.searchsorted(at, side="right")) - 1
         column = matrix.column_names[matrix.codes.indices[at]]
         return f"row {matrix.row_names[row]!r}, column {column!r}"

@@ -70,7 +70,7 @@ def find_header(head: list[list[str]], options: Options) -> Header:
         best += 1
     names = lines.names(best)
     labels = [_padded(lines.texts[at], len(names)) for at in block if at > best]
-    labels = [line for line in labels if any(line[1:])]
+    labels = [line for line in labels if set(line[1:]).difference(_PLACEHOLDERS)]
     return Header(numbers[block[-1]] + 1, len(names), names, labels, best)
 
 
@@ -164,7 +164,11 @@ class _Lines:
         words, corner = [text for text in self.texts[at] if text], self.texts[at][0]
         if not corner and _are_row_names(self._below(at)[0]):
             return True
-        varied = len(set(words)) > max(4, len(words) / 2)
+        if set(words) <= set(_PLACEHOLDERS):
+            return True
+        is_answer = any(map(word_scales.says_no_answer, words))
+        fewest = 2 if len(self.cells) > at + 10 and not is_answer else 4
+        varied = len(set(words)) > max(fewest, len(words) / 2)
         sentences = len(set(words)) > 1 and any(word.count(" ") > 3 for word in words)
         bracketed = sum(word[0] in "([{" for word in words) > len(words) / 2
         return varied or sentences or bracketed or (bool(corner) and frames.names_an_id(corner))

@@ -1,6 +1,8 @@
-"""Telling a long table from a wide one, and finding its three columns."""
+"""Weighing a table's long readings against each other, and against reading it as wide."""
 
 import re
+from dataclasses import dataclass
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -11,65 +13,164 @@ from co3.matrix import frames, number_scales
 from co3.matrix.frames import COLUMN_HEADING, ROW_HEADING, VALUE_HEADING
 from co3.matrix.levels import Level
 
+from . import keys
+from .advice import Candidate, refusal
+from .headings import is_background
 from .options import Options, flag, listed
-from .sheet import Sheet, factorize
+from .selection import select, select_one, selector
+from .sheet import Doubt, Sheet, factorize
 
-NAME_THEM = f"For a long table, pass {flag('rows')}, {flag('columns')} and {flag('values')}."
 _MOST_COLUMNS = 30
 _SAMPLED_ROWS = 20_000
-_FEW_LINES = 20
+# A score is like log odds against the wide reading: from the first it is in question, and from
+# the second it is taken.
+_POSSIBLE, _LIKELY = 0.0, 2.0
+_NAMED, _MOST_FOR_A_GRID, _ONLY_ANSWERS = 2.0, 3.0, 1.0
+_COLUMN_LOST, _KEY_LIKE_ANSWERS, _ANSWERS_LOST, _SUSPECT = -0.75, -1.5, -2.0, -4.0
+_CLOCK = re.compile(r".*\b\d\d?:\d\d.*|.*\dT\d\d:\d\d.*|1\d{9}(\d{3})?")
+_AS_WIDE = Candidate({"layout": "wide"}, "a wide table, with a row for each line")
 
 
 class Triple(NamedTuple):
-    rows: int
-    columns: int
+    """The columns of a long table that name the rows, that name the columns, and the answers."""
+
+    rows: tuple[int, ...]
+    columns: tuple[int, ...]
     values: int
 
+    @property
+    def used(self) -> set[int]:
+        return {*self.rows, *self.columns, self.values}
 
-def find(sheet: Sheet, options: Options) -> Triple | None:
-    """The three columns of a long table, or None for a wide one."""
-    stated = options.layout == "long" or (options.columns, options.values) != (None, None)
-    if options.layout == "wide" or (listed(options.answers) and not stated):
-        return None
-    if not stated and not 3 <= len(sheet.names) <= _MOST_COLUMNS:
-        return None
-    given = {
-        role: sheet.find(role, name)
-        for role in Triple._fields
-        if (name := getattr(options, role)) is not None
-    }
-    if len(set(given.values())) < len(given):
-        raise DataError("rows, columns and values must name three different columns.")
+    def candidate(self, sheet: Sheet, description: str = "", **more: str) -> Candidate:
+        roles = {"rows": self.rows, "columns": self.columns, "values": (self.values,)}
+        options = {role: selector(sheet, at, ranges=False) for role, at in roles.items()}
+        by = " by ".join(sheet.named(key) for key in (self.rows, self.columns))
+        plain = f"a long table of {sheet.named([self.values])}, {by}"
+        return Candidate(options | more, description or plain)
+
+
+@dataclass
+class _Scored:
+    """Two keys, and the columns that could hold their answers, the likeliest first."""
+
+    rows: tuple[int, ...]
+    columns: tuple[int, ...]
+    values: list[int]
+    score: float
+    unclear: bool
+
+    @property
+    def triples(self) -> list[Triple]:
+        return [Triple(self.rows, self.columns, at) for at in self.values]
+
+
+def find(sheet: Sheet, options: Options) -> tuple[Triple | None, list[Candidate]]:
+    """The columns of a long table, or None for a wide one; and other readings in question."""
+    stated = options.layout == "long" or bool(listed(options.columns) + listed(options.values))
+    is_wide = sheet.is_matrix or listed(options.answers) or options.named_sections
+    if options.layout == "wide" or (is_wide and not stated):
+        return None, []
+    given = _given(sheet, options)
     if len(given) == 3:
-        return Triple(**given)
-    triple = _Search(sheet, options, given, stated).triple()
-    if triple is None and stated:
+        return Triple(given["rows"], given["columns"], given["values"][0]), []
+    if not stated and not _may_be_long(sheet):
+        return None, []
+    search = _Search(sheet, options, given, stated)
+    readings = search.readings()
+    if stated and not readings:
         raise DataError(
-            f"It is unclear which of {sheet.named(range(len(sheet.names)))} is which. {NAME_THEM}"
+            f"It is unclear which of {sheet.named(range(len(sheet.names)))} is which. For a long "
+            f"table, pass {flag('rows')}, {flag('columns')} and {flag('values')}."
         )
-    return triple
+    if not readings or (readings[0].score < _POSSIBLE and not stated):
+        return None, []
+    best, triple = readings[0], readings[0].triples[0]
+    close = [r for r in readings[1:4] if r.score > best.score - 1 and search.differ(best, r)]
+    offered = [search.offer(t) for reading in (best, *close) for t in reading.triples[:4]]
+    if best.unclear or (best.score < _LIKELY and not stated):
+        both = sheet.named([*best.rows, *best.columns])
+        raise refusal(
+            f"It could be a long table, with {both} naming each cell and the answers in "
+            f"{sheet.named(best.values)}{', or a wide one' * (not stated)}.",
+            offered if stated else [*offered, _AS_WIDE],
+        )
+    if len(offered) == 1:
+        return triple, []
+    sheet.remarks.append(Doubt("Other columns could name the cells, or hold the answers."))
+    return triple, offered
+
+
+def as_long(sheet: Sheet, options: Options) -> list[Candidate]:
+    """The best long readings of a table that was not taken for one."""
+    if len(sheet.names) > 2 * _MOST_COLUMNS or sheet.is_matrix:
+        return []
+    search = _Search(sheet, options, _given(sheet, options), stated=True)
+    readings = search.readings()
+    close = [reading for reading in readings[1:] if reading.score > readings[0].score - _NAMED]
+    others = [reading for reading in close if search.differ(readings[0], reading)]
+    return [search.offer(reading.triples[0]) for reading in [*readings[:1], *others[:2]]]
+
+
+def _given(sheet: Sheet, options: Options) -> dict[str, tuple[int, ...]]:
+    given = {
+        role: tuple(select(sheet, role, getattr(options, role))) for role in Triple._fields[:2]
+    }
+    if options.values is not None:
+        given["values"] = (select_one(sheet, "values", options.values),)
+    columns = [at for found in given.values() for at in found]
+    if len(set(columns)) < len(columns):
+        roles = ", ".join(map(flag, Triple._fields))
+        raise DataError(f"{roles} must name three different columns.")
+    return {role: found for role, found in given.items() if found}
+
+
+def _may_be_long(sheet: Sheet) -> bool:
+    if not _MOST_COLUMNS < len(sheet.names) <= 2 * _MOST_COLUMNS:
+        return 3 <= len(sheet.names) <= _MOST_COLUMNS
+    headings = list(map(frames.heading, sheet.names))
+    return all(
+        any(map(p.fullmatch, headings)) for p in (ROW_HEADING, COLUMN_HEADING, VALUE_HEADING)
+    )
+
+
+Key = tuple[int, ...]
 
 
 class _Search:
     """Judges columns by their names and by a sample of their cells."""
 
-    def __init__(self, sheet: Sheet, options: Options, given: dict[str, int], stated: bool) -> None:
-        self.sheet, self.given, self.stated = sheet, given, stated
+    def __init__(self, sheet: Sheet, options: Options, given: dict[str, Key], stated: bool) -> None:
+        self.sheet, self.options, self.given, self.stated = sheet, options, given, stated
         # Sorted files repeat one key within their first rows and the other across the whole.
         spread = np.linspace(0, sheet.height - 1, min(sheet.height, _SAMPLED_ROWS)).astype(int)
         rows = np.union1d(np.arange(min(sheet.height, _SAMPLED_ROWS // 10)), spread)
         self.height = len(rows)
         self.cells = [factorize(series.gather(rows)) for series in sheet.series]
         self.headings = [frames.heading(name) * sheet.has_header for name in sheet.names]
-        self.free = [at for at in range(len(sheet.names)) if at not in given.values()]
-        self.scaled = [at for at in self.free if self._is_scaled(at, options)]
-        self.rows = self._named("rows", ROW_HEADING)
-        self.columns = self._named("columns", COLUMN_HEADING)
-        self.values = self._named("values", VALUE_HEADING)
+        taken = {*select(sheet, "notes", options.notes), *sum(given.values(), ())}
+        self.free = [at for at, name in enumerate(sheet.names) if name and at not in taken]
+        self.scaled = [at for at in self.free if self._is_scaled(at)]
+        self.rows, self.columns, self.values = (
+            [given[role]] if role in given else [(at,) for at in self.free if self._is(at, pattern)]
+            for role, pattern in zip(
+                Triple._fields, (ROW_HEADING, COLUMN_HEADING, VALUE_HEADING), strict=True
+            )
+        )
+        self.size = cache(self._size)
 
-    def _is_scaled(self, at: int, options: Options) -> bool:
+    def _is(self, at: int, pattern: re.Pattern[str]) -> bool:
+        return pattern.fullmatch(self.headings[at]) is not None
+
+    def _size(self, columns: Key) -> int:
+        """The number of different lines that these columns have."""
+        if len(columns) == 1:
+            return len(self.cells[columns[0]].cells)
+        return keys.size([self.cells[at].which for at in columns])
+
+    def _is_scaled(self, at: int) -> bool:
         """Whether a column could hold answers."""
-        distinct = len(self.cells[at].cells)
+        options, distinct = self.options, len(self.cells[at].cells)
         numbering = self.sheet.has_header and frames.names_an_id(self.headings[at])
         if distinct > 150 or (numbering and distinct == self.height):
             return False
@@ -78,111 +179,152 @@ class _Search:
         few = len(counts) <= 25 or bool(options.declared)
         return at in self.sheet.scales or (few and fitting > 0.7 * counts.total())
 
-    def _named(self, role: str, pattern: re.Pattern[str]) -> list[int]:
-        if role in self.given:
-            return [self.given[role]]
-        return [at for at in self.free if pattern.fullmatch(self.headings[at])]
-
-    def _repeats(self, at: int) -> bool:
-        return 1 < len(self.cells[at].cells) < self.height
-
-    def _pair_share(self, first: int, second: int) -> float:
-        """The share of the rows that these two columns tell apart."""
-        pairs = self.cells[first].which.astype(np.int64) * self.height + self.cells[second].which
-        return len(np.unique(pairs)) / self.height
-
-    def _follows(self, at: int, keys: tuple[int, ...]) -> bool:
-        """Whether a column has one value for each value of one of the keys, as a note has."""
-        return any(self._pair_share(at, k) == len(self.cells[k].cells) / self.height for k in keys)
-
-    def triple(self) -> Triple | None:
-        keys = self._keys()
-        if keys is None:
-            return None
-        scaled = [at for at in self.scaled if at not in keys]
-        varying = [at for at in scaled if at in self.values or not self._follows(at, keys)]
-        named = [at for at in self.values if at not in keys]
-        left = [at for at in self.free if at not in keys]
-        values = _narrowed(named, varying) or _narrowed(left, varying or scaled)
-        by_name = self.stated or (keys[0] in self.rows and keys[1] in self.columns)
-        half_named = bool(named) and (keys[0] in self.rows or keys[1] in self.columns)
-        doubtful = any(map(self._could_be_answers, keys)) and not half_named
-        if not by_name and not self._is_likely(keys, values, bool(named), doubtful):
-            return None
-        rivals = [] if "values" in self.given else [at for at in varying if at not in values]
-        if len(values) != 1 or rivals or (doubtful and not by_name):
-            raise DataError(
-                f"It could be a long table, with {self.sheet.named(keys)} naming each cell and the "
-                f"answers in {self.sheet.named([*values, *rivals] or left)}, or a wide one. "
-                f"{NAME_THEM} Otherwise pass {flag('layout', 'wide')}."
-            )
-        return Triple(*keys, values[0])
-
-    def _is_likely(
-        self, keys: tuple[int, int], values: list[int], named: bool, doubtful: bool
-    ) -> bool:
-        """Whether a table whose keys have no telling names may be long."""
-        stems = [re.sub(r"\d+", "#", self.headings[at]) for at in self.scaled]
-        if any("#" in stem and stems.count(stem) > 1 for stem in stems):
-            return False
-        # In a few lines, notes such as party and state tell the rows apart by chance.
-        crowded = len(set(self.scaled).difference(keys)) > 1 or len(self.cells) > 4
-        if self.height < _FEW_LINES and crowded and not self._repeats(0):
-            return False
-        if named and (set(values) & set(self.scaled) or not self.scaled):
-            return not doubtful or sum(map(self._could_be_answers, self.free)) <= 3
-        if len(values) != 1:
-            return False
-        if values[0] not in self.scaled:
-            words = set(self.cells[values[0]].cells)
-            own_words = all(words.isdisjoint(self.cells[at].cells) for at in keys)
-            return len(self.cells) == 3 and own_words and not doubtful
-        return not doubtful or self._looks_listed(keys)
-
-    def _could_be_answers(self, at: int) -> bool:
-        name = self.headings[at]
-        named = ROW_HEADING.fullmatch(name) or COLUMN_HEADING.fullmatch(name) or name.endswith("id")
-        return at in self.scaled and not named
-
-    def _looks_listed(self, keys: tuple[int, int]) -> bool:
-        """Whether small numbers are too orderly, or too many and distinct, to be answers."""
-        numbers = [at for at in keys if self._could_be_answers(at)]
-        cells = [str(cell).strip() for at in numbers for cell in self.cells[at].cells]
-        if sorted(keys) != [0, 1] or not all(map(str.isdigit, cells)):
-            return False
-        if self._pair_share(*keys) < 1:
-            return False
-        if len(numbers) == 1:
-            pairs = len(self.cells[0].cells) * len(self.cells[1].cells)
-            chance_of_no_repeat = np.prod(1 - np.arange(self.height) / pairs)
-            return bool(chance_of_no_repeat < 0.02)
-        grouped = any((np.diff(self.cells[at].which) >= 0).all() for at in keys)
-        return self.height >= 30 or (self.height >= 6 and grouped)
-
-    def _keys(self) -> tuple[int, int] | None:
-        """The pair of columns that names each cell, as (rows, columns)."""
-        fixed = {at for role, at in self.given.items() if role != "values"}
-        candidates = [
-            at for at, name in enumerate(self.sheet.names) if name and at not in self.values[:1]
-        ]
+    def readings(self) -> list[_Scored]:
+        """A reading for each pair of keys that could name the cells, the best first."""
+        fixed = {key for role, key in self.given.items() if role != "values"}
+        singles = [(at,) for at in self.free if (at,) not in self.values[:1]]
         pairs = [
             (second, first) if first in self.columns or second in self.rows else (first, second)
-            for first, second in combinations(candidates, 2)
+            for first, second in combinations(sorted([*fixed, *singles]), 2)
             if fixed <= {first, second}
         ]
-        return max(filter(self._could_be_keys, pairs), key=self._merit, default=None)
+        pairs = [pair[::-1] if pair[0] == self.given.get("columns") else pair for pair in pairs]
+        pairs = [pair[::-1] if pair[1] == self.given.get("rows") else pair for pair in pairs]
+        scored = (self._score(*pair) for pair in pairs if self._could_be_keys(*pair))
+        return sorted((reading for reading in scored if reading), key=lambda r: -r.score)
 
-    def _could_be_keys(self, pair: tuple[int, int]) -> bool:
-        named = pair[0] in self.rows and pair[1] in self.columns
-        bare = not set(self.scaled).difference(pair, self.values)
+    def _repeats(self, key: Key) -> bool:
+        return 1 < self.size(key) < self.height
+
+    def _could_be_keys(self, rows: Key, columns: Key) -> bool:
+        named = rows in self.rows and columns in self.columns
+        bare = not set(self.scaled).difference(rows, columns, *self.values)
         if self.stated or (named and self.values and bare):
             return True
-        return all(map(self._repeats, pair)) and self._pair_share(*pair) >= (0.3 if named else 0.75)
+        enough = (0.3 if named else 0.75) * self.height
+        fills = self.size(rows) * self.size(columns) >= enough
+        return (
+            fills
+            and all(map(self._repeats, (rows, columns)))
+            and self.size(rows + columns) >= enough
+        )
 
-    def _merit(self, pair: tuple[int, int]) -> tuple[float, ...]:
-        names = (pair[0] in self.rows) + (pair[1] in self.columns)
-        repeats, doubts = sum(map(self._repeats, pair)), sum(map(self._could_be_answers, pair))
-        return names == 2, repeats, -doubts, names, round(self._pair_share(*pair), 1)
+    def _is_note(self, at: int, *pair: Key) -> bool:
+        """Whether a column has one value for nearly each value of one of the keys."""
+        return any(
+            self.size((*key, at)) - items <= min(0.2 * items, 0.05 * (self.height - items))
+            for key, items in zip(pair, map(self.size, pair), strict=True)
+        )
+
+    def _score(self, rows: Key, columns: Key) -> _Scored | None:
+        left = [at for at in self.free if at not in rows + columns]
+        named = [at for (at,) in self.values if at not in rows + columns]
+        scaled = [at for at in self.scaled if at in left]
+        varying = [at for at in scaled if at in named or not self._is_note(at, rows, columns)]
+        values = _narrowed(named, varying) or _narrowed(left, varying or scaled) or named
+        values = values or [at for at in left if self.stated or len(left) == 1]
+        if not values:
+            return None
+        rivals = [] if "values" in self.given else [at for at in varying if at not in values]
+        names = (rows in self.rows) + (columns in self.columns)
+        doubtful = [key[0] for key in (rows, columns) if self._could_be_answers(key)]
+        score = _NAMED * (names + bool(named)) + self._as_keys(rows, columns, doubtful)
+        score += self._as_answers(values, rivals, doubtful, trusted=bool(named) or names == 2)
+        if names < 2 and len(left) > 2:
+            unused = [at for at in left if at not in scaled and at not in values]
+            score += _COLUMN_LOST * sum(not self._is_note(at, rows, columns) for at in unused[1:])
+        by_name = names == 2 or (self.stated and not rivals)
+        unclear = len(values) > 1 or (bool(rivals) and not (by_name and named))
+        unclear |= bool(doubtful) and not by_name and not (named and names)
+        return _Scored(rows, columns, [*values, *rivals], score, unclear)
+
+    def _as_keys(self, rows: Key, columns: Key, doubtful: list[int]) -> float:
+        """What speaks for two keys: that no pair recurs where chance would have repeated one."""
+        lines, cells = self.size(rows + columns), self.size(rows) * self.size(columns)
+        surprise = -np.log1p(-np.arange(lines) / cells).sum()
+        by_chance = self.height - cells * (1 - (1 - 1 / cells) ** self.height)
+        is_grid = self.height - lines <= 0.5 * by_chance + 1e-6
+        score = min(surprise, _MOST_FOR_A_GRID) * is_grid + 2 * (lines / self.height - 1)
+        if doubtful and not self._looks_listed(rows + columns):
+            score = min(score, 0) + _KEY_LIKE_ANSWERS
+        score += _KEY_LIKE_ANSWERS * len(doubtful)
+        for key, named in ((rows, self.rows), (columns, self.columns)):
+            score -= _NAMED * (not self._repeats(key))
+            score += _SUSPECT * (key not in named and self._is_no_name(key[0]))
+            score += _SUSPECT * (key not in self.given.values() and self._is_often_blank(key[0]))
+        return float(score)
+
+    def _is_no_name(self, at: int) -> bool:
+        """Whether a column holds times, or anything else that lines share only by accident."""
+        cells = self.cells[at].cells
+        repeated = (self.height - len(cells)) / self.height
+        usual = 0.5 if len(self.cells) > 4 else 0.2
+        seldom = repeated < usual * self.height / self.sheet.height and self.height >= 20
+        return seldom or (repeated < 0.75 and all(_CLOCK.fullmatch(str(c)) for c in cells[:20]))
+
+    def _is_often_blank(self, at: int) -> bool:
+        column = self.cells[at]
+        blank = [n for n, cell in enumerate(column.cells[:200]) if cell in (None, "")]
+        return bool(np.isin(column.which, blank).sum() > max(1, 0.1 * self.height))
+
+    def _as_answers(
+        self, values: list[int], rivals: list[int], doubtful: list[int], trusted: bool
+    ) -> float:
+        """What speaks for one column of answers, and against leaving out others like it."""
+        wide = [*values, *rivals, *doubtful]
+        lost = sum(not is_background(self.headings[at]) for at in [*values[1:], *rivals])
+        stems = [re.sub(r"\d+", "#", self.headings[at]) for at in wide]
+        suspicions = [
+            any("#" in stem and stems.count(stem) > 1 for stem in stems),
+            self.height >= 20 and self.size((values[0],)) == 1 and not trusted,
+            not trusted and (len(values) > 1 or not self._holds_answers(values[0])),
+            not trusted and self.height < 20 and len(self.cells) > 4 and not self._repeats((0,)),
+            values[0] not in self.scaled
+            and bool(rivals or doubtful)
+            and "values" not in self.given,
+        ]
+        return _ONLY_ANSWERS * (len(wide) == 1) + _ANSWERS_LOST * lost + _SUSPECT * sum(suspicions)
+
+    def _holds_answers(self, at: int) -> bool:
+        """Whether a column is on a scale, or has values of its own beside two keys."""
+        if at in self.scaled:
+            return True
+        others = (set(self.cells[other].cells) for other in self.free if other != at)
+        return len(self.free) <= 3 and all(
+            cells.isdisjoint(self.cells[at].cells) for cells in others
+        )
+
+    def _could_be_answers(self, key: Key) -> bool:
+        named = key in self.rows or key in self.columns or self.headings[key[0]].endswith("id")
+        return key[0] in self.scaled and not named
+
+    def _looks_listed(self, pair: Key) -> bool:
+        """Whether small numbers are too orderly, or too many and distinct, to be answers."""
+        grouped = any((np.diff(self.cells[at].which) >= 0).all() for at in pair)
+        leading = sorted(pair) == self.free[:2] or not set(pair) <= set(self.scaled)
+        return leading and (self.height >= 30 or (self.height >= 6 and grouped))
+
+    def differ(self, first: _Scored, second: _Scored) -> bool:
+        """Whether two readings differ by more than a country's name does from its code."""
+
+        def is_same(one: Key, other: Key) -> bool:
+            return self.size(one + other) <= 1.1 * min(self.size(one), self.size(other))
+
+        return not any(
+            is_same(first.rows, rows) and is_same(first.columns, columns)
+            for rows, columns in ((second.rows, second.columns), (second.columns, second.rows))
+        )
+
+    def offer(self, triple: Triple) -> Candidate:
+        """The whole of a reading: with a longer key, or ``duplicates``, if cells repeat."""
+        if self.options.duplicates or self.size(triple.rows + triple.columns) == self.height:
+            return triple.candidate(self.sheet)
+        which = {at: column.which for at, column in enumerate(self.cells)}
+        others = [at for at in self.free if at not in triple.used]
+        for rows, columns in keys.completions(triple.rows, triple.columns, which, others):
+            return Triple(rows, columns, triple.values).candidate(self.sheet)
+        description = "a long table, keeping the last answer where a cell has several"
+        return triple.candidate(self.sheet, description, duplicates="last")
 
 
 def _narrowed(columns: list[int], preferred: list[int]) -> list[int]:

@@ -112,5 +112,7 @@ def _drop_unused_columns(sheet: Sheet) -> None:
         kept = [at for at in kept if sheet.names[at] or not is_blank(sheet.series[at]).all()]
     while not sheet.has_header and len(kept) > 1 and is_blank(sheet.series[kept[-1]]).all():
         kept.pop()
+    if len(kept) == len(sheet.names):
+        return
     sheet.names, sheet.series = [sheet.names[at] for at in kept], [sheet.series[at] for at in kept]
     sheet.column_notes = {k: [notes[at] for at in kept] for k, notes in sheet.column_notes.items()}

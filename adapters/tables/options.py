@@ -1,12 +1,16 @@
 """The reader's options, what they make of a cell, and how messages name them."""
 
 import enum
+import math
+import numbers
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, TypeAlias
 
+from co3._util.spelling import option, spelled
 from co3.errors import DataError
 from co3.matrix import levels as core
 from co3.matrix import word_scales
@@ -15,6 +19,9 @@ from co3.matrix.levels import Level, Origin
 _NO_ANSWER = {
     *("na", "n/a", "n.a.", "n.a", "#n/a", "#na", "<na>", "nan", "null", "#null!", "nil", "\\n"),
     *("missing", "(blank)", ".", "..", "-", "--", "---", "–", "—", "?"),
+    # What a spreadsheet shows in place of a formula's result.
+    *("#spill!", "#calc!", "#field!", "#blocked!", "#connect!", "#busy!", "#unknown!", "#num!"),
+    *("#getting_data", "#div/0!", "#value!", "#ref!", "#name?", "#python!", "#external!"),
 }
 # Exactly three digits after the comma could be thousands.
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,(\d{1,2}|\d{4,})|[+-]?0,\d+")
@@ -31,16 +38,14 @@ Meaning: TypeAlias = Level | Gap
 
 
 def flag(name: str, value: Any = ...) -> str:
-    """An option as both Python and the command line write it."""
-    dashed = name.replace("_", "-")
+    """An option, with its value if one is given, as the reader of a message types it."""
     if value is ...:
-        return f"{name}=... (--{dashed})"
-    if isinstance(value, bool):
-        return f"{name}={value} (--{'' if value else 'no-'}{dashed})"
-    typed = ",".join(map(str, value)) if isinstance(value, list) else str(value)
-    if not re.fullmatch(r"[\w.,-]+", typed):
-        typed = f'"{typed}"'
-    return f"{name}={value!r} (--{dashed} {typed})"
+        return spelled(f"`{name}`", option(name))
+    if value is False:
+        return spelled(f"{name}=False", option(f"no_{name}"))
+    if isinstance(value, list) and any("," in str(item) for item in value):
+        return spelled(option(name, value), " ".join(option(name, item) for item in value))
+    return option(name, value)
 
 
 def listed(given: Any) -> list[Any]:
@@ -48,6 +53,23 @@ def listed(given: Any) -> list[Any]:
     if given is None:
         return []
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def assignments(name: str, given: Any, example: str) -> dict[Any, Any]:
+    """An option that is a mapping, or is written as on the command line: ``a=1,b=2,3``."""
+    if given is None or isinstance(given, Mapping):
+        return dict(given or {})
+    pairs: dict[str, str] = {}
+    for item in listed(given):
+        for part in re.split(r",(?=[^,=]+=)", str(item)):
+            left, equals, right = (text.strip() for text in part.partition("="))
+            if not equals or left in pairs:
+                raise DataError(
+                    f"{flag(name)} takes pairs such as {example}, with each name once; "
+                    f"not {item!r}."
+                )
+            pairs[left] = right
+    return pairs
 
 
 def _whole_numbers(text: str) -> range | None:
@@ -70,8 +92,11 @@ def _keys(given: Any) -> set[Level]:
     """Text with commas matches as a whole, and as the list that a command line means by it."""
     whole = listed(given)
     parts = [part for value in whole if isinstance(value, str) for part in value.split(",")]
-    values = map(core.plain, [*whole, *parts])
-    return {"" if value is None else core.key(value) for value in values}
+    return {_key(core.plain(value)) for value in [*whole, *parts]}
+
+
+def _key(value: Level | None) -> Level:
+    return "" if value is None else core.key(value)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,8 +107,8 @@ class Options:
     missing: Any = None
     excluded: Any = None
     layout: str | None = None
-    rows: str | int | None = None
-    columns: str | int | None = None
+    rows: Any = None
+    columns: Any = None
     values: str | int | None = None
     answers: Any = None
     notes: Any = None
@@ -93,12 +118,17 @@ class Options:
     separator: str | None = None
     encoding: str | None = None
     sheet: str | int | None = None
+    recode: Any = None
+    transpose: bool = False
+    bins: Any = None
+    sections: Any = None
 
     def __post_init__(self) -> None:
         for name, choices in (
             ("layout", ("wide", "long")),
             ("duplicates", ("first", "last")),
             ("header", (True, False)),
+            ("transpose", (True, False)),
         ):
             given = getattr(self, name)
             if given is not None and (given not in choices or type(given) is int):
@@ -115,10 +145,55 @@ class Options:
                     f"{value!r} is both a level and {gap.name.lower()}. "
                     f"Take it out of {flag('levels')}."
                 )
+        if self.binning is not None and self.scale is not None:
+            self.refuse("levels", f"answers that {flag('bins')} gives their levels")
+        if self.has_sections:
+            self.refuse("answers", "sections, which name their own columns")
+            self.refuse("transpose", "sections, whose columns are the questions")
+
+    @property
+    def has_sections(self) -> bool:
+        return bool(listed(self.sections))
+
+    @cached_property
+    def named_sections(self) -> dict[Any, Any]:
+        """The columns of each section, or nothing if they are to be found."""
+        if listed(self.sections) == ["auto"] and not isinstance(self.sections, Mapping):
+            return {}
+        example = spelled("{'mood': 'q1:q9'} (or 'auto')", "mood=q1:q9 (or auto)")
+        return assignments("sections", self.sections, example)
+
+    @cached_property
+    def section_levels(self) -> dict[Any, Any]:
+        """With sections, ``levels`` has a scale for each section that it names."""
+        example = spelled("{'mood': [1, 2, 3]}", "mood=1-3")
+        return assignments("levels", self.levels, f"{example}, one for a section")
+
+    @cached_property
+    def binning(self) -> int | tuple[float, ...] | None:
+        """The number of bins, or their edges."""
+        if self.bins is None:
+            return None
+        parts = [part for item in listed(self.bins) for part in str(item).split(",")]
+        values = [v for v in map(core.plain, parts) if isinstance(v, numbers.Real)]
+        if len(values) == len(parts) and all(map(math.isfinite, values)):
+            if len(values) == 1 and values[0] in range(2, core.MAX_LEVELS + 1):
+                return int(values[0])
+            if 2 < len(values) <= core.MAX_LEVELS + 1 and all(a < b for a, b in pairwise(values)):
+                return tuple(map(float, values))
+        raise DataError(
+            f"Give a number of bins from 2 to {core.MAX_LEVELS}, as in {flag('bins', 5)}, or their "
+            f"rising edges, as in {flag('bins', [0, 30, 70, 100])}; not {self.bins!r}."
+        )
+
+    @cached_property
+    def _recoded(self) -> dict[Level, Level | None]:
+        pairs = assignments("recode", self.recode, spelled("{1: 'aye', 2: 'aye'}", "1=aye,2=aye"))
+        return {_key(value_of(old)): value_of(new) for old, new in pairs.items()}
 
     @cached_property
     def scale(self) -> tuple[Level, ...] | None:
-        given = self.levels
+        given = None if self.has_sections else self.levels
         if isinstance(given, str):
             given = [given]
         if isinstance(given, list | tuple) and len(given) == 1 and isinstance(given[0], str):
@@ -145,7 +220,9 @@ class Options:
         return self._meanings[cell]
 
     def _interpret(self, value: Level | None) -> Meaning:
-        key = "" if value is None else core.key(value)
+        if _key(value) not in self._gaps:
+            value = self._recoded.get(_key(value), value)
+        key = _key(value)
         if key in self._gaps:
             return self._gaps[key]
         if value is None or (spells_no_answer(value) and key not in self.declared):
@@ -161,7 +238,8 @@ class Options:
     def refuse(self, names: str, reason: str) -> None:
         """Refuse those of the space-separated options that were given and would have no effect."""
         for field in fields(self):
-            if field.name in names.split() and getattr(self, field.name) not in (None, [], ()):
+            given = getattr(self, field.name)
+            if field.name in names.split() and given is not field.default and listed(given):
                 raise DataError(f"{flag(field.name)} does not apply to {reason}. Leave it out.")
 
 
@@ -170,4 +248,4 @@ def origin(place: Callable[[Level], str], otherwise: str = "") -> Origin:
         shown = values[0] if len(values) == 1 else list(values[:6])
         return f"pass {flag('missing', shown)}, or {flag('excluded')} if it was not asked"
 
-    return Origin(place, as_missing, "levels=[...] (--levels)", otherwise)
+    return Origin(place, as_missing, spelled("levels=[...]", "--levels"), otherwise)

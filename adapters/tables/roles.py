@@ -1,230 +1,206 @@
-"""Which columns of a wide table hold answers, and which hold names and notes."""
+"""Choosing the answers of a wide table, and saying so where another choice is close."""
 
-import re
-from collections import Counter
-from collections.abc import Iterable
-from statistics import median
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
+import numpy as np
+
+from co3._util.arrays import Bools
+from co3._util.wording import counted
 from co3.errors import DataError
-from co3.matrix import frames, number_scales, word_scales
-from co3.matrix.levels import Level, key, listing
+from co3.matrix.levels import listing
 
-from .options import Options, flag
-from .sheet import Sheet
+from .advice import Candidate, refusal
+from .families import APART
+from .options import flag
+from .profiles import SHORT_SCALE, Form
+from .selection import selector
+from .sheet import Doubt
+from .weighing import CLOSE, MANY_COLUMNS, Block, Evidence
 
-_BACKGROUND = re.compile(
-    r"(\w+ |what is your )?(age|sex|gender|timestamp|total|sum|mean|avg|average|e ?mail)\??|"
-    r"(age|total) \w+|party( code)?|state|years?|wave|cohort|cluster|consent|comments?|remarks?|"
-    r"notes?|date|(start|end|recorded|submit) ?date|(start|end|completion) time|wt|wgt|"
-    r"(survey|sample|sampling) weight|alter|geschlecht|sexe|sexo|edad|"
-    # What Qualtrics, SurveyMonkey and LimeSurvey add to an export.
-    r"progress|finished|duration( \(.*)?|location l\w+tude|recipient (\w+ name|email)|ip address|"
-    r"external (data )?reference|q recaptcha score|custom data \d|last ?page|seed"
-)
-# These can also be what a question is about, as in "How important is education?".
-_TOPIC_OR_BACKGROUND = re.compile(
-    r"region|country|district|group|condition|treatment|class|status|weights?|educ(ation)?|income|"
-    r"race|ethnicity|religion|marital( status)?|school|site|score|time|version"
-)
-# A column of answers has few different words, even with "Don't know" and slips among them.
-_FEW_WORDS = 15
-
-Answers = dict[int, Counter[Level]]
+# A rival with more than these shares of the best score is refused for, and warned of.
+_REFUSED, _WARNED = 2 / 3, 1 / 3
+_MOST_RIVALS = 6
+ALL_SCALES = Candidate({"sections": "auto"}, "every scale as a section of its own")
 
 
-def answer_columns(sheet: Sheet, columns: Answers, options: Options) -> list[int]:
-    """Those of ``columns``, given as counts of their values, that hold answers."""
-    plain = [name for at in columns if not _is_telling(name := sheet.names[at])]
-    numbered = 2 * sum(any(map(str.isdigit, name)) for name in plain) > len(plain)
-    variety = median([len(counts) for counts in columns.values()] or [0])
-    tops = {at: max(_numbers(counts), default=0) for at, counts in columns.items()}
-    rest = {
-        at: counts
-        for at, counts in columns.items()
-        if not _is_named_aside(sheet, at, counts, numbered or _is_flat(counts, variety))
-        and not _is_identifier(sheet, at, counts, tops, options)
-    }
-    filled = {at: counts for at, counts in rest.items() if counts}
-    figures = {at: counts for at, counts in filled.items() if _is_numeric(counts)}
-    far = _far_from_scale(figures, options)
-    filled = {at: counts for at, counts in filled.items() if at not in far}
-    chosen = _family(sheet, filled, figures.keys() - far, options)
-    if options.scale is None:
-        _refuse_other_scale(sheet, {at: figures[at] for at in chosen if at in figures})
-    return [at for at in rest if at in chosen or not rest[at]]
+@dataclass
+class Choice:
+    """The columns of answers, what is to be said about them, and the other sets in question."""
+
+    columns: list[int]
+    remarks: list[str] = field(default_factory=list)
+    candidates: list[Candidate] = field(default_factory=list)
 
 
-def _is_flat(counts: Counter[Level], variety: float) -> bool:
-    return counts.total() >= 20 and 2 * len(counts) <= variety
-
-
-def _is_named_aside(sheet: Sheet, at: int, counts: Counter[Level], unlike: bool) -> bool:
-    """``unlike`` says that the column differs from the others, in its name or its values."""
-    if not sheet.has_header:
-        return False
-    name = frames.heading(sheet.names[at])
-    if frames.names_an_id(name):
-        leading = at == 0 and (bool(name) or len(counts) == counts.total())
-        return leading or name.endswith("id") or (bool(name) and len(counts) >= 0.9 * sheet.height)
-    if _TOPIC_OR_BACKGROUND.fullmatch(name):
-        return unlike
-    return is_background(name)
-
-
-def _is_telling(name: str) -> bool:
-    topic = _TOPIC_OR_BACKGROUND.fullmatch(frames.heading(name))
-    return bool(topic) or frames.names_an_id(name) or is_background(name)
-
-
-def is_background(name: str) -> bool:
-    return _BACKGROUND.fullmatch(frames.heading(name)) is not None
-
-
-def _is_identifier(
-    sheet: Sheet, at: int, counts: Counter[Level], tops: dict[int, float], options: Options
-) -> bool:
-    """Whether a column gives each row a number or text of its own."""
-    if len(counts) < sheet.height or len(tops) < 2:
-        return False
-    if all(isinstance(value, str) for value in counts):
-        return at == 0 and sheet.height > 2 and not any(map(options.is_answer, counts))
-    if at or not all(isinstance(value, int) for value in counts):
-        return False
-    highest = max(5, *_numbers(options.declared), *(top for n, top in tops.items() if n))
-    if list(counts) not in (list(range(sheet.height)), list(range(1, sheet.height + 1))):
-        beyond = [value for value in _ordinary(counts) if value > highest]
-        return sheet.height > 7 and highest <= 10 and len(beyond) > 2
-    # A few rows counting 1, 2, 3 could be answers, unless the heading is unlike "q1", "q2".
-    unlike = sheet.has_header and sheet.names[0].isalpha() and not sheet.names[1].isalpha()
-    return sheet.height > 11 or (sheet.height > 2 and unlike) or tops[0] > highest
-
-
-def _numbers(values: Iterable[Level]) -> list[float]:
-    return [value for value in values if not isinstance(value, str)]
-
-
-def _share(counts: Counter[Level], values: Iterable[Level]) -> float:
-    return sum(counts[value] for value in values) / counts.total()
-
-
-def _is_numeric(counts: Counter[Level]) -> bool:
-    numbers = _numbers(counts)
-    words = [value for value in counts if isinstance(value, str)]
-    labels = [word for word in words if word_scales.label_number(word) in range(-5, 11)]
-    if len(words) <= _FEW_WORDS and _share(counts, [*numbers, *labels]) >= 0.5:
-        return True
-    return _share(counts, numbers) >= 0.5 or (bool(numbers) and len(words) <= 3)
-
-
-def _ordinary(counts: Counter[Level]) -> list[float]:
-    """The numbers but for those that may be no-answer codes."""
-    return [v for v in _numbers(counts) if -5 <= v <= 10 or not number_scales.is_customary_code(v)]
-
-
-def _usual_range(columns: Answers) -> tuple[float, float]:
-    ranges = [(min(n), max(n)) for n in map(_ordinary, columns.values()) if n] or [(0, 0)]
-    lows, highs = (sorted(ends) for ends in zip(*ranges, strict=True))
-    return lows[(len(lows) - 1) // 2], highs[(len(highs) - 1) // 2]
-
-
-def _far_from_scale(columns: Answers, options: Options) -> set[int]:
-    """Numeric columns that cannot be on the scale of the others, such as ages and weights."""
-    declared = _numbers(options.declared)
-    low, high = (min(declared), max(declared)) if declared else _usual_range(columns)
-    reach = max(high - low, 4)
-    floor, ceiling = min(-5, low - reach), max(10, high + reach)
-    far, measured = set(), set()
-    for at, counts in columns.items():
-        values = [value for value in _ordinary(counts) if value not in options.declared]
-        beyond = [value for value in values if not floor <= value <= ceiling]
-        if _share(counts, beyond) > 0.5 and (len(beyond) > 1 or len(counts) == 1):
-            far.add(at)
-        uneven = [value for value in values if not number_scales.on_quarters(value)]
-        if len(uneven) > 1 and _share(counts, uneven) > 0.5:
-            measured.add(at)
-    if 2 * len(measured) < len(columns) or declared:
-        far |= measured
-    return far if len(far) < len(columns) or not declared else set()
-
-
-def _family(sheet: Sheet, columns: Answers, numeric: set[int], options: Options) -> set[int]:
-    """The largest set of columns that share a scale."""
-    worded = {at: counts for at, counts in columns.items() if at not in numeric}
-    if options.scale is not None:
-        chosen = _using(columns, options.declared) | (
-            numeric if _numbers(options.declared) else set()
-        )
-        return chosen or set(columns)
-    known = [numeric, *_on_known_scales(worded), *_on_stored_scales(sheet, columns)]
-    chosen = max([*known, _sharing_words(worded)], key=len)
-    rival = max((family - chosen for family in known), key=len)
-    vocabulary: set[Level] = {
-        value for at in chosen for value in columns[at] if isinstance(value, str)
-    }
-    joining = _using({at: worded[at] for at in worded.keys() - rival}, vocabulary)
-    chosen = chosen | joining | {at for at in rival if columns[at].keys() <= vocabulary}
-    if 2 * len(rival - chosen) > len(chosen):
+def choose(evidence: Evidence) -> Choice:
+    """The best set of columns, unless another is nearly as good."""
+    sheet, blocks = evidence.sheet, evidence.blocks()
+    if not blocks:
+        if (empty := evidence.free & ~evidence.filled & ~evidence.headings.background).any():
+            return Choice(_positions(empty))
         raise DataError(
-            f"The columns {sheet.named(sorted(chosen))} are on one scale, and "
-            f"{sheet.named(sorted(rival - chosen))} on another. Say which to cluster with "
-            f"{flag('answers')}, or give their scale as {flag('levels')}."
+            f"None of the columns {sheet.named(range(len(sheet.names)))} seems to hold answers. "
+            f"Name them with {flag('answers')}, or check {flag('separator')}."
         )
-    return chosen or set(columns)
+    best = max(blocks, key=lambda block: block.members.sum() > 1 and block.score > 0.5)
+    rivals = [b for b in blocks if b is not best and b.members.sum() > 1][:_MOST_RIVALS]
+    if rivals and rivals[0].score > _REFUSED * best.score:
+        raise refusal(
+            f"The columns {sheet.named(best.columns)} are on one scale, and "
+            f"{sheet.named(rivals[0].columns)} on another.",
+            [*(offer(evidence, block) for block in (best, *rivals)), ALL_SCALES],
+        )
+    return _Review(evidence, best, rivals).choice
 
 
-def _using(columns: Answers, vocabulary: set[Level]) -> set[int]:
-    """The columns that draw on a vocabulary, unless they are free text that meets it by chance."""
-    shares = {at: _share(counts, counts.keys() & vocabulary) for at, counts in columns.items()}
-    return {at for at, s in shares.items() if s >= 0.5 or (s and len(columns[at]) <= _FEW_WORDS)}
+def offer(evidence: Evidence, block: Block, members: Bools | None = None) -> Candidate:
+    """The option that reads a block, or other ``members`` on its scale."""
+    members = with_empty(evidence, block.members if members is None else members)
+    columns = _positions(members)
+    options: dict[str, object] = {"answers": selector(evidence.sheet, columns)}
+    if block.family.measured and evidence.options.binning is None:
+        options["bins"] = 5
+    return Candidate(options, f"{counted(len(columns), 'column')} {scale_of(evidence, members)}")
 
 
-def _on_known_scales(columns: Answers) -> list[set[int]]:
-    phrases = {v: word_scales.phrase(str(v)) for counts in columns.values() for v in counts}
-    vocabularies = [{v for v, p in phrases.items() if p in scale} for scale in word_scales.scales()]
-    return [
-        {at for at, counts in columns.items() if _share(counts, counts.keys() & words) >= 0.5}
-        for words in vocabularies
-        if words
-    ]
+def scale_of(evidence: Evidence, members: Bools) -> str:
+    profiles = evidence.profiles
+    if (spanned := members & (profiles.low <= profiles.high)).any():
+        return f"from {profiles.low[spanned].min():g} to {profiles.high[spanned].max():g}"
+    users = profiles.users(members)
+    return f"with {listing([profiles.values[at] for at in np.flatnonzero(users)], 3)}"
 
 
-def _on_stored_scales(sheet: Sheet, columns: Answers) -> list[set[int]]:
-    """Ordered factors, grouped by the categories they share."""
-    scales = {at: frozenset(map(key, s)) for at, s in sheet.scales.items() if at in columns}
-    return [{at for at in scales if scales[at] & scale} for scale in set(scales.values())]
+def with_empty(evidence: Evidence, members: Bools) -> Bools:
+    """The members, and the questions among them that nobody answered."""
+    headings = evidence.headings
+    empty = evidence.free & ~evidence.filled & ~headings.background
+    if not empty.any():
+        return members
+    (amid, beside), akin = evidence.neighbours(members), headings.akin(members)
+    patterned = (akin & members).sum() >= max(2, 0.7 * members.sum())
+    longest = max(len(evidence.sheet.names[at]) for at in _positions(members))
+    joining = empty & akin & (beside | ~evidence.neighbours(~members & evidence.free)[0])
+    for at in _positions(empty & ~akin & (amid if patterned else beside)):
+        is_like = len(evidence.sheet.names[at]) <= 2 * longest + 5 and not headings.topic[at]
+        is_like &= not patterned or headings.pattern[at] >= 0
+        joining[at] = is_like and not headings.asks_for_text(at)
+    return np.asarray(members | joining)
 
 
-def _sharing_words(columns: Answers) -> set[int]:
-    """The columns that share words with the most others; they may be on an unknown scale."""
-    few = {at: counts for at, counts in columns.items() if len(counts) <= _FEW_WORDS}
-    spread = Counter(word for counts in few.values() for word in counts).most_common(1)
-    if not spread or spread[0][1] < 2:
-        return set()
-    return _using(
-        few, {word for counts in few.values() if spread[0][0] in counts for word in counts}
-    )
+def _positions(columns: Bools) -> list[int]:
+    return [int(at) for at in np.flatnonzero(columns)]
 
 
-def _refuse_other_scale(sheet: Sheet, columns: Answers) -> None:
-    """Refuse a 0-10 column, a count or a mean among 1-5 columns, given answers enough to tell."""
-    full = {at: counts for at, counts in columns.items() if counts.total() >= 20}
-    low, high = _usual_range(full)
-    # Among ratings whose gaps were filled with 0, a column's range says little.
-    filled = high > 2 and median([_share(counts, [0]) for counts in full.values()] or [0]) > 0.5
-    if len(full) < 3 or filled or not low < high <= 10:
-        return
-    users = Counter(value for counts in full.values() for value in counts)
-    for at, counts in full.items():
-        values = _ordinary(counts) or [low]
-        above = [value for value in values if value > high]
-        overlaps = min(values) <= median((low, high))
-        wider = len(above) > 1 and max(above) > 5 and _share(counts, above) >= 0.2 and overlaps
-        rare = [value for value in values if users[value] <= max(1, len(full) / 5)]
-        foreign = [v for v in rare if v % 1 or (v == 0 and low == 1 and high >= 4)]
-        if wider or (_share(counts, foreign) >= 0.15 and len(full) == len(columns)):
-            raise DataError(
-                f"Column {sheet.names[at]!r} holds {listing(sorted(values))}, but most columns "
-                f"run from {low} to {high}. Set it aside with {flag('notes', sheet.names[at])}, "
-                f"declare no-answer codes with {flag('missing')}, or give the scale as "
-                f"{flag('levels')}."
+class _Review:
+    """Looks for what is suspect about the best set, and offers a set without each fault."""
+
+    def __init__(self, evidence: Evidence, best: Block, rivals: Sequence[Block]) -> None:
+        self.evidence, self.best, self.members = evidence, best, best.members
+        self.choice = Choice(_positions(with_empty(evidence, best.members)))
+        self._doubt_members()
+        self._doubt_others()
+        self._doubt_share(rivals)
+        self._tell_of_rivals(rivals)
+        if self.choice.candidates:
+            self.choice.candidates.insert(0, offer(evidence, best))
+
+    def _named(self, columns: Bools) -> str:
+        return self.evidence.sheet.named(_positions(columns))
+
+    def _doubt(self, remark: str, *alternatives: Bools) -> None:
+        self.choice.remarks.append(Doubt(remark))
+        self.choice.candidates += [
+            offer(self.evidence, self.best, members) for members in alternatives if members.any()
+        ]
+
+    def _doubt_members(self) -> None:
+        members, family = self.members, self.best.family
+        weak = members & (self.best.weights < CLOSE)
+        misfit = members & (self._owning_an_end() | self._on_another_scale())
+        if misfit.any():
+            self._doubt(
+                f"Took {self._named(misfit)} as answers, though the other columns "
+                f"seem to have another scale, {scale_of(self.evidence, members & ~misfit)}.",
+                members & ~misfit,
             )
+        if (weak & ~misfit).any() and family.levels > 1:
+            self._doubt(
+                f"Took {self._named(weak & ~misfit)} as answers, which could also be notes.",
+                members & ~weak,
+                members & ~weak & ~misfit,
+            )
+        empty = np.isin(np.arange(len(members)), self.choice.columns) & ~members
+        empty &= ~self.evidence.headings.akin(members) & ~self.evidence.neighbours(members)[0]
+        if empty.any() and self.evidence.sheet.height >= 10:
+            self._doubt(f"Took {self._named(empty)} as questions that nobody answered.")
+            filled = selector(self.evidence.sheet, self.best.columns)
+            self.choice.candidates.append(Candidate({"answers": filled}, "without those"))
+
+    def _on_another_scale(self) -> Bools:
+        family = self.best.family
+        is_given = self.evidence.options.scale is not None
+        if is_given or family.levels < 2 or self.members.sum() > MANY_COLUMNS:
+            return np.zeros_like(self.members)
+        worst = family.own.worst if family.levels > 3 else family.own.wider
+        return np.asarray((worst >= APART) | (family.joint.worst >= APART))
+
+    def _owning_an_end(self) -> Bools:
+        """The column or two without which the scale would end sooner, and not for lack of use."""
+        profiles, members = self.evidence.profiles, self.members
+        owners = np.zeros_like(members)
+        used = np.flatnonzero(profiles.histogram[members].any(axis=0))
+        if self.evidence.options.scale is not None or not 2 < len(used) <= 2 * SHORT_SCALE:
+            return owners
+        most = min(2, members.sum() // 3)
+        for steps in (used[::-1], used):
+            counts = profiles.histogram[members][:, steps]
+            reaching = counts.cumsum(axis=1) > 0
+            end = int(np.argmax(reaching.sum(axis=0) > most))
+            rest = counts[~reaching[:, end - 1]]
+            if end and rest[:, end].sum() >= max(8, 0.05 * rest.sum()):
+                owners[members] |= reaching[:, end - 1]
+        return owners
+
+    def _doubt_others(self) -> None:
+        evidence, members = self.evidence, self.members
+        near = ~members & (self.best.weights > -CLOSE)
+        if near.any():
+            self._doubt(
+                f"Set aside {self._named(near)}, which could also be answers.", members | near
+            )
+        akin = evidence.headings.akin(members) & evidence.free & ~members & ~near
+        akin &= np.isin(evidence.profiles.form, [Form.STEPS, Form.WORDS])
+        if not evidence.sheet.has_header:
+            akin &= self.best.family.columns & (evidence.profiles.high <= 10)
+        if akin.any():
+            self._doubt(f"Set aside {self._named(akin)}: named like the answers, but unlike them.")
+            self.choice.candidates.append(ALL_SCALES)
+
+    def _doubt_share(self, rivals: Sequence[Block]) -> None:
+        """A few columns that share a scale among many that do not may do so by chance."""
+        evidence, members, headings = self.evidence, self.members, self.evidence.headings
+        unexplained = evidence.free & evidence.filled & ~headings.background & ~headings.topic
+        unexplained &= (evidence.profiles.form != Form.TEXT) & ~members
+        is_battery = (headings.akin(members) & members).sum() >= 3
+        if unexplained.sum() > max(members.sum(), 2) and not is_battery:
+            self._doubt(
+                f"Only {members.sum()} of the {len(members):,} columns were taken as answers."
+            )
+            self.choice.candidates += [*(offer(evidence, block) for block in rivals), ALL_SCALES]
+
+    def _tell_of_rivals(self, rivals: Sequence[Block]) -> None:
+        headings = self.evidence.headings
+        for block in rivals:
+            is_close = block.score > _WARNED * self.best.score + 1e-9
+            family = block.family
+            is_battery = (headings.akin(block.members) & block.members).sum() > 1
+            is_short = family.ordered and 1 < family.levels <= SHORT_SCALE and not family.measured
+            if is_close or (is_short and (is_battery or family.span is None)):
+                remark = (
+                    f"Left out {self._named(block.members)}, on another scale; "
+                    f"{flag('sections', 'auto')} reads every scale."
+                )
+                self.choice.remarks.append(Doubt(remark) if is_close else remark)
+                self.choice.candidates += [offer(self.evidence, block), ALL_SCALES]

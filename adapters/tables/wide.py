@@ -1,198 +1,227 @@
 """A wide table: one row for each respondent, one column for each question."""
 
-import re
-from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
+from co3._util.spelling import spelled
 from co3.errors import DataError
-from co3.matrix import frames
-from co3.matrix.levels import Codes, Level, key
+from co3.matrix.levels import Codes, Level, listing
+from co3.matrix.notes import Note
 from co3.matrix.ordinal import OrdinalMatrix
+from co3.matrix.sections import Sections
 
-from . import roles
-from .coding import code_cells
-from .layout import NAME_THEM
-from .options import Cell, Options, flag, listed, origin
+from . import roles, sections
+from .advice import Candidate, refusal
+from .coding import code_cells, declared_scales
+from .grid import Grid
+from .identifiers import name_column
+from .layout import as_long
+from .options import Options, flag, listed, origin
+from .profiles import SHORT_SCALE, Form
+from .selection import select, selector
 from .sheet import Column, Doubt, Sheet, factorize
+from .weighing import Evidence
 
 Item = TypeVar("Item")
 
-_INDEX_HEADINGS = ("", "unnamed 0", "index level 0", "index")
-_DATE_OR_DECIMAL = re.compile(r"\d+[-/.]\d+[-/.]\d+.*|-?\d*[.,]\d+")
 
-
-def read(sheet: Sheet, options: Options) -> OrdinalMatrix:
+def read(sheet: Sheet, options: Options) -> tuple[OrdinalMatrix | Sections, list[Candidate]]:
+    """The answers, and the other readings that are in question."""
     options.refuse("columns values duplicates", "a wide table")
-    columns = [factorize(series) for series in sheet.series]
-    naming = None if options.rows is None else sheet.find("rows", options.rows)
-    noted = sheet.select("notes", options.notes)
-    answers = _answer_columns(sheet, columns, {naming, *noted}, options)
-    others = sorted(set(range(len(columns))).difference(answers))
-    if len(blank := sheet.blank_rows()) and others:
+    remarks = list(sheet.remarks)
+    table = _Table(sheet, options)
+    blank = sheet.blank_rows()
+    if len(blank) and table.others:
         sheet.without_blank_rows()
-        return read(sheet, options)
-    if len(blank):
-        sheet.remarks.append(
-            f"Kept {sheet.count(len(blank))} of empty cells as rows without answers."
-        )
-    if naming is None:
-        naming = _name_column(sheet, columns, [at for at in others if at not in noted])
-    names = None if naming is None else _spread(columns[naming].names(), columns[naming])
-    notes = [at for at in others if at != naming and (sheet.names[at] or at)]
-    scale, codes = _code(sheet, {at: columns[at] for at in answers}, names, options)
-    if names and names[0] == "" and not codes[0].any() and "" not in names[1:] and names[1:]:
-        sheet.remarks.append(f"Skipped {sheet.where(0)}, which has neither a name nor an answer.")
+    elif table.starts_with_a_spacer():
+        remarks.append(f"Skipped {sheet.where(0)}, which has neither a name nor an answer.")
         sheet.keep(np.arange(1, sheet.height))
-        return read(sheet, options)
-    if empty := [answers[n] for n in np.flatnonzero(codes.max(axis=0) == 0)]:
-        sheet.remarks.append(f"No answers in {sheet.named(empty)}.")
-    _report(sheet, naming, notes)
-    if not listed(options.answers):
-        guessed = {at: columns[at] for at in notes if at not in noted}
-        _doubt_roles(sheet, guessed, answers, scale, options)
-        if naming is None and answers[0] == 0:
-            _doubt_counter(sheet, columns[0])
-        if names and len(columns) == 3 and options.layout is None:
-            _doubt_layout(sheet, names)
-    return OrdinalMatrix.from_codes(
-        codes,
-        scale,
-        row_names=names,
-        column_names=[sheet.names[at] for at in answers],
-        row_info={
-            name: _spread(columns[at].notes(), columns[at])
-            for name, at in zip(sheet.note_names(notes), notes, strict=True)
-        },
-        column_info={k: [labels[at] for at in answers] for k, labels in sheet.column_notes.items()},
-    )
+    else:
+        if len(blank):
+            sheet.remarks.append(
+                f"Kept {sheet.count(len(blank))} of empty cells as rows without answers."
+            )
+        return table.data(), table.candidates
+    if not sheet.height:
+        raise DataError("No cell holds an answer, so there is nothing to cluster. Check the data.")
+    sheet.remarks[:] = remarks
+    return read(sheet, options)
+
+
+class _Table:
+    """A sheet whose columns have their roles: answers by section, row names, and notes."""
+
+    def __init__(self, sheet: Sheet, options: Options) -> None:
+        self.sheet, self.options, self.grid = sheet, options, Grid(sheet)
+        self.candidates: list[Candidate] = []
+        self.naming, noted = (select(sheet, o, getattr(options, o)) for o in ("rows", "notes"))
+        self.evidence = Evidence(sheet, self.grid, [*self.naming, *noted], options)
+        self.sections = self._answers({*self.naming, *noted})
+        self.answers = [at for columns in self.sections.values() for at in columns]
+        others = sorted(set(range(len(sheet.names))).difference(self.answers))
+        self.others = {at: factorize(sheet.series[at]) for at in others}
+        if not self.naming:
+            best = name_column(sheet, {at: self.others[at] for at in others if at not in noted})
+            self.naming = [] if best is None else [best]
+        parts = [_spread(self.others[at].names(), self.others[at]) for at in self.naming]
+        self.names = list(map(" ".join, zip(*parts, strict=True))) or None
+        # The parts of a key stay as notes, to be told apart again.
+        self.notes = [at for at in others if [at] != self.naming and (sheet.names[at] or at)]
+
+    def _answers(self, aside: set[int]) -> dict[str, list[int]]:
+        sheet, options = self.sheet, self.options
+        if options.named_sections:
+            chosen = sections.named(sheet, options)
+        elif options.has_sections:
+            return sections.found(self.evidence)
+        elif listed(options.answers):
+            chosen = {"": sorted(select(sheet, "answers", options.answers))}
+        else:
+            return {"": self._chosen()}
+        chosen = {name: [at for at in c if at not in aside] for name, c in chosen.items()}
+        if not all(chosen.values()):
+            raise DataError(
+                f"{flag('rows')} and {flag('notes')} leave no column of answers. Name fewer there."
+            )
+        return chosen
+
+    def _chosen(self) -> list[int]:
+        sheet, choice = self.sheet, roles.choose(self.evidence)
+        if len(choice.columns) == 1 and len(sheet.names) > 2 and self.options.layout is None:
+            alone = Candidate({"answers": selector(sheet, choice.columns)}, "that one column")
+            raise refusal(
+                f"Only {sheet.named(choice.columns)} seems to hold answers, as in a long table.",
+                [*as_long(sheet, self.options), alone, *choice.candidates[1:]],
+            )
+        sheet.remarks += choice.remarks
+        self.candidates += choice.candidates
+        return choice.columns
+
+    def starts_with_a_spacer(self) -> bool:
+        names = self.names or []
+        if len(names) < 2 or names[0] or "" in names[1:]:
+            return False
+        cells = (self.grid.cells[at] for at in np.unique(self.grid.which[self.answers, 0]))
+        return all(self.options.meaning(cell) == self.options.meaning(None) for cell in cells)
+
+    def data(self) -> OrdinalMatrix | Sections:
+        sheet, options = self.sheet, self.options
+        notes = {
+            name: _spread(self.others[at].notes(), self.others[at])
+            for name, at in zip(sheet.note_names(self.notes), self.notes, strict=True)
+        }
+        if options.has_sections:
+            if unknown := options.section_levels.keys() - self.sections.keys():
+                raise DataError(
+                    f"{flag('levels')} names {listing(sorted(unknown, key=str))}, but the sections "
+                    f"are {listing(self.sections)}. Name those."
+                )
+            data: OrdinalMatrix | Sections = Sections(
+                {name: self._section(name, notes) for name in self.sections}
+            )
+        else:
+            data = self._matrix(self.answers, notes, options)
+        self._report()
+        return data
+
+    def _section(self, name: str, notes: dict[str, list[Note]]) -> OrdinalMatrix:
+        columns, profiles = self.sections[name], self.evidence.profiles
+        levels = self.options.section_levels.get(name)
+        numeric = np.isin(profiles.form[columns], [Form.STEPS, Form.MEASURES])
+        distinct = profiles.counts[np.array(columns)[numeric]].sum(axis=0).astype(bool).sum()
+        bins = self.options.bins if levels is None and distinct > SHORT_SCALE else None
+        try:
+            options = replace(self.options, sections=None, levels=levels, bins=bins)
+            return self._matrix(columns, notes, options)
+        except DataError as error:
+            example = spelled(f"levels={{{name!r}: [...]}}", flag("levels", f"{name}=..."))
+            raise DataError(
+                f"Section {name!r}: {error} A section's levels are given as {example}."
+            ) from None
+
+    def _matrix(
+        self, columns: list[int], notes: dict[str, list[Note]], options: Options
+    ) -> OrdinalMatrix:
+        sheet = self.sheet
+        scale, codes = self._code(columns, options)
+        if empty := [columns[n] for n in np.flatnonzero(codes.max(axis=0) == 0)]:
+            sheet.remarks.append(f"No answers in {sheet.named(empty)}.")
+        return OrdinalMatrix.from_codes(
+            codes,
+            scale,
+            row_names=self.names,
+            column_names=[sheet.names[at] for at in columns],
+            row_info=notes,
+            column_info={
+                k: [texts[at] for at in columns] for k, texts in sheet.column_notes.items()
+            },
+        )
+
+    def _code(self, columns: list[int], options: Options) -> tuple[tuple[Level, ...], Codes]:
+        sheet, grid = self.sheet, self.grid
+
+        def place(value: Level) -> str:
+            holds = np.array([options.meaning(cell) == value for cell in grid.cells])
+            row, at = np.argwhere(holds[grid.which[columns]].T)[0]
+            name = f" ({self.names[row]!r})" if self.names else ""
+            return f"{sheet.where(row)}{name}, column {sheet.names[columns[at]]!r}"
+
+        source = origin(place, f" If the column holds no answers, name it in {flag('notes')}.")
+        chosen = bool(listed(options.answers) or self.options.named_sections)
+        scales = declared_scales(sheet, columns, options, chosen=chosen)
+        try:
+            scale, coded = code_cells(grid.totals(columns), options, source, scales)
+        except DataError as error:
+            if self.options.has_sections or not (ways := self._ways_to_code(columns)):
+                raise
+            raise refusal(str(error), ways) from None
+        table = np.array([coded.get(cell, 0) for cell in grid.cells], dtype=np.uint8)
+        return scale, np.ascontiguousarray(table[grid.which[columns]].T)
+
+    def _ways_to_code(self, columns: list[int]) -> list[Candidate]:
+        """What else to try when the chosen columns make no scale."""
+        measured = self.evidence.profiles.form[columns] == Form.MEASURES
+        if 2 * measured.sum() > len(columns) and self.options.bins is self.options.levels is None:
+            return [Candidate({"bins": 5}, "in five bins of equal width"), *self.candidates[1:]]
+        return self.candidates[1:]
+
+    def _report(self) -> None:
+        sheet, options = self.sheet, self.options
+        if self.notes:
+            sheet.remarks.insert(0, f"Notes, not answers: {sheet.named(self.notes)}.")
+        # An unnamed first column of row names is too usual to mention.
+        if any(sheet.names[at] for at in self.naming):
+            source = sheet.named(self.naming) if sheet.has_header else f"column {self.naming[0]}"
+            sheet.remarks.insert(0, f"Row names from {source}.")
+        if listed(options.answers) or options.has_sections:
+            return
+        if not self.naming and self.answers[0] == 0:
+            self._doubt_counter()
+        if self.names and len(sheet.names) == 3 and options.layout is None:
+            self._doubt_layout(self.names)
+
+    def _doubt_counter(self) -> None:
+        sheet = self.sheet
+        if not 3 < sheet.height <= SHORT_SCALE:
+            return
+        if factorize(sheet.series[0]).names() == [str(n + 1) for n in range(sheet.height)]:
+            sheet.remarks.append(
+                Doubt(f"Took {sheet.named([0])} as answers, though it counts 1, 2, 3, ...")
+            )
+            self.candidates += [
+                Candidate({"rows": selector(sheet, [0])}, "with that column naming the rows"),
+                Candidate({"answers": selector(sheet, self.answers)}, "as it was read"),
+            ]
+
+    def _doubt_layout(self, names: list[str]) -> None:
+        if 2 < 2 * len(set(names)) <= len(names):
+            self.sheet.remarks.append(Doubt("The row names repeat, as in a long table."))
+            wide = Candidate({"layout": "wide"}, "as it was read")
+            self.candidates += [wide, *as_long(self.sheet, self.options)]
 
 
 def _spread(values: Sequence[Item], column: Column) -> list[Item]:
     return [values[at] for at in column.which.tolist()]
-
-
-def _answer_columns(
-    sheet: Sheet, columns: list[Column], aside: set[int | None], options: Options
-) -> list[int]:
-    if listed(options.answers):
-        answers = [at for at in sheet.select("answers", options.answers) if at not in aside]
-    else:
-        counts = {at: c.answers(options) for at, c in enumerate(columns) if at not in aside}
-        answers = roles.answer_columns(sheet, counts, options)
-        if len(answers) == 1 and len(columns) > 2 and options.layout is None:
-            raise DataError(
-                f"Only {sheet.named(answers)} seems to hold answers, as in a long table. "
-                f"{NAME_THEM} Otherwise name the columns of answers with {flag('answers')}."
-            )
-    if not answers:
-        raise DataError(
-            f"None of the columns {sheet.named(range(len(columns)))} seems to hold answers. "
-            f"Name them with {flag('answers')}, or check {flag('separator')}."
-        )
-    return answers
-
-
-def _name_column(sheet: Sheet, columns: list[Column], candidates: list[int]) -> int | None:
-    """The column that names the rows best; a bare counter only if there is nothing else."""
-    ranked = []
-    for at in candidates:
-        names = [name for name in columns[at].names() if name]
-        distinct = len(names) >= 0.9 * sheet.height or (at == 0 and 2 * len(names) > sheet.height)
-        labelled = sheet.has_header and frames.names_an_id(sheet.names[at])
-        if (
-            (distinct or (labelled and at == 0))
-            and names
-            and (labelled or _are_names(sheet, at, names))
-        ):
-            counter = frames.heading(sheet.names[at]) in _INDEX_HEADINGS and names[0] in ("0", "1")
-            ranked.append((counter, not labelled, at))
-    return min(ranked)[-1] if ranked else None
-
-
-def _are_names(sheet: Sheet, at: int, names: list[str]) -> bool:
-    """Whether values that happen to differ are names, and not times, measurements or comments."""
-    if frames.heading(sheet.names[at]) in ("state", "party"):
-        return at == 0 and len(names) == sheet.height
-    if roles.is_background(sheet.names[at]) or all(map(_DATE_OR_DECIMAL.fullmatch, names)):
-        return False
-    return at <= 1 or not (all(map(str.isdigit, names)) or max(map(len, names)) > 60)
-
-
-def _code(
-    sheet: Sheet, columns: dict[int, Column], names: list[str] | None, options: Options
-) -> tuple[tuple[Level, ...], Codes]:
-    counts: Counter[Cell] = Counter()
-    for column in columns.values():
-        counts.update(dict(zip(column.cells, column.counts(), strict=True)))
-
-    def place(value: Level) -> str:
-        row, at = min(
-            (int(np.argmax(column.which == n)), at)
-            for at, column in columns.items()
-            for n, cell in enumerate(column.cells)
-            if options.meaning(cell) == value
-        )
-        name = f" ({names[row]!r})" if names else ""
-        return f"{sheet.where(row)}{name}, column {sheet.names[at]!r}"
-
-    source = origin(place, f" If the column holds no answers, name it in {flag('notes')}.")
-    scales = {sheet.names[at]: scale for at, scale in sheet.scales.items() if at in columns}
-    scale, coded = code_cells(counts, options, source, scales)
-    codes = np.empty((sheet.height, len(columns)), dtype=np.uint8)
-    for n, column in enumerate(columns.values()):
-        codes[:, n] = np.array([coded[cell] for cell in column.cells], dtype=np.uint8)[column.which]
-    return scale, codes
-
-
-def _report(sheet: Sheet, naming: int | None, notes: list[int]) -> None:
-    if notes:
-        sheet.remarks.insert(0, f"Notes, not answers: {sheet.named(notes)}.")
-    # An unnamed first column of row names is too usual to mention.
-    if naming is not None and sheet.names[naming]:
-        source = repr(sheet.names[naming]) if sheet.has_header else f"column {naming}"
-        sheet.remarks.insert(0, f"Row names from {source}.")
-
-
-def _doubt_roles(
-    sheet: Sheet,
-    notes: dict[int, Column],
-    answers: list[int],
-    scale: Sequence[Level],
-    options: Options,
-) -> None:
-    """Point out the notes that are on the answers' scale, or are numbered like the answers."""
-    levels = set(map(key, scale))
-    stems = {re.sub(r"\d+", "#", sheet.names[at]) for at in answers if sheet.has_header}
-    alike = [
-        at
-        for at, column in notes.items()
-        if ((values := column.answers(options)) and values.keys() <= levels)
-        or re.sub(r"\d+", "#", sheet.names[at]) in stems
-    ]
-    if alike:
-        sheet.remarks.append(
-            Doubt(
-                f"Set aside {sheet.named(alike)}, which could also be answers. "
-                f"Settle it with {flag('answers')} or {flag('notes')}."
-            )
-        )
-
-
-def _doubt_counter(sheet: Sheet, first: Column) -> None:
-    if sheet.height > 3 and first.names() == [str(n + 1) for n in range(sheet.height)]:
-        sheet.remarks.append(
-            Doubt(
-                f"Took {sheet.named([0])} as answers, though it counts 1, 2, 3, ... "
-                f"Settle it with {flag('rows', sheet.names[0])} or {flag('answers')}."
-            )
-        )
-
-
-def _doubt_layout(sheet: Sheet, names: list[str]) -> None:
-    if 2 < 2 * len(set(names)) <= len(names):
-        sheet.remarks.append(
-            Doubt(f"The row names repeat, as in a long table. Settle it with {flag('layout')}.")
-        )

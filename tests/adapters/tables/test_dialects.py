@@ -90,7 +90,7 @@ def test_what_was_skipped_or_assumed_is_said(inspect):
 def test_an_unclear_code_page_is_asked_for(read, code_page):
     name = "Иван" if code_page == "cp1251" else "山田"
     content = CLEAN.replace("José", name).encode(code_page)
-    with pytest.raises(DataError, match="--encoding"):
+    with pytest.raises(DataError, match="encoding="):
         read(content)
     assert read(content, encoding=code_page).row_names[0] == name
 
@@ -104,17 +104,17 @@ def test_an_unclear_code_page_is_asked_for(read, code_page):
         (CLEAN.replace("Bo,2,,1", "Bo,2,1"), {}, "Line 3 has 3 fields"),
         (CLEAN.replace("Bo", "Bo, Jr"), {}, "Line 3 has 5 fields .*quotation"),
         (CLEAN.replace("Bo", '"Bo'), {}, "quotation mark"),
-        (CLEAN.encode().replace(b"Cy", b"C\xe9"), {}, "Line 4 has a byte .*--encoding"),
+        (CLEAN.encode().replace(b"Cy", b"C\xe9"), {}, "Line 4 has a byte .*`encoding`"),
         (gzip.compress(CLEAN.encode())[:-12], {}, "cut off or damaged"),
-        (zipped(a=CLEAN, b=CLEAN), {}, "2 tables: 'export/a.csv', 'export/b.csv'.*--sheet"),
+        (zipped(a=CLEAN, b=CLEAN), {}, "2 tables: 'export/a.csv', 'export/b.csv'.*`sheet`"),
         (b"%PDF-1.7", {}, "PDF file"),
         (b"<!DOCTYPE html><p>Not found", {}, "web page"),
         (bytes(range(256)) * 4, {}, "not text"),
         (b"PAR1 cut off", {}, "cannot be read"),
         (CLEAN, {"encoding": "klingon"}, "is unknown"),
         (CLEAN, {"sheet": "a"}, "does not apply"),
-        (CLEAN, {"layout": "tall"}, "--layout wide"),
-        (CLEAN, {"header": 0}, "--no-header"),
+        (CLEAN, {"layout": "tall"}, "layout='wide'"),
+        (CLEAN, {"header": 0}, "header=False"),
         (CLEAN, {"skip_lines": -1}, "takes a count"),
         (CLEAN, {"missing": 9, "excluded": "9"}, "both missing and excluded"),
         (CLEAN, {"missing": 1, "levels": [1, 2]}, "both a level and missing"),

@@ -1,6 +1,5 @@
 """Small tables, where patterns arise by chance, and the guesses that a plain read warns of."""
 
-import pandas as pd
 import pytest
 
 from co3 import DataError
@@ -62,8 +61,3 @@ def test_a_plain_read_warns_of_a_doubtful_guess(tmp_path, table, warning, settle
 def test_plain_notes_and_totals_need_no_warning(tmp_path):
     (tmp_path / "table.csv").write_text("name,party,age,a,b\nAl,D,31,1,2\nBo,R,45,3,3\nTotal,,,4,5")
     assert tables.read(tmp_path / "table.csv").shape == (2, 2)
-
-
-def test_a_frame_is_sent_to_the_matrix():
-    with pytest.raises(DataError, match=r"goes straight to co3\.OrdinalMatrix"):
-        tables.read(pd.DataFrame({"a": [1]}))

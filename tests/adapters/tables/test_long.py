@@ -51,7 +51,7 @@ def test_other_columns_become_notes_or_are_said_to_be_ignored(inspect):
 
 def test_a_repeated_pair_is_named_and_either_answer_can_be_kept(read, cells):
     content = listed("user,movie,rating", "{row},{column},{value}") + "\nBo,Up,2\nAnn,Up,1"
-    message = "Row 'Bo' and column 'Up' .* line 4 and line 7.*--duplicates first"
+    message = "(?s)Row 'Bo' and column 'Up' .* line 4 and line 7.*duplicates='first'"
     with pytest.raises(DataError, match=message):
         read(content)
     assert cells(read(content, duplicates="first")) == CELLS
@@ -82,7 +82,7 @@ def test_missing_and_excluded_values(read, cells):
     ],
 )
 def test_an_unclear_layout_is_asked_about(read, cells, content, options):
-    with pytest.raises(DataError, match=r"--values.*--layout wide"):
+    with pytest.raises(DataError, match=r"(?s)values=.*layout='wide'"):
         read(content)
     assert cells(read(content, **options)) == CELLS
 
@@ -105,7 +105,7 @@ def test_two_columns_that_tell_rows_apart_do_not_make_a_table_long(inspect, cont
         ("user,item,vote / a,x,1 / ,y,2", {}, "'user' is empty in line 3"),
         ("user,item,vote / a,x,1 / a,y,2 / b,x,99", {}, "99 in line 4, column 'vote'"),
         ("user,item,vote / a,x,1", {"rows": "user", "values": "user"}, "three different"),
-        ("a,b / 1,2", {"layout": "long"}, "--rows"),
+        ("a,b / 1,2", {"layout": "long"}, "`rows`"),
         ("icpsr,rollnumber,cast_code / 1,1,6 / 1,2,1", {}, "voteview.load"),
     ],
 )

@@ -26,7 +26,7 @@ def test_a_declared_scale_is_kept_whatever_occurs(read, cells):
 @pytest.mark.parametrize("levels", [None, [1, 2, 3, 4, 5]])
 def test_a_no_answer_code_is_named_with_its_option(read, cells, code, levels):
     content = f"id,a,b,c / Ann,1,2,{code} / Bo,3,{code},{code} / Cy,4,5,{code}"
-    message = rf"{code} in line 2 \('Ann'\), column 'c'.*missing={code} \(--missing {code}\)"
+    message = rf"{code} in line 2 \('Ann'\), column 'c'.*missing={code}"
     with pytest.raises(DataError, match=message):
         read(content, levels=levels)
     expected = [[1, 2, None], [3, None, None], [4, 5, None]]
@@ -35,7 +35,7 @@ def test_a_no_answer_code_is_named_with_its_option(read, cells, code, levels):
 
 def test_dont_know_is_missing_and_not_applicable_excluded(read, cells):
     content = "a,b,c / Agree,DON’T KNOW,Not applicable / Disagree,Agree,not applicable"
-    with pytest.raises(DataError, match=r"DON’T KNOW.*--missing.*--excluded"):
+    with pytest.raises(DataError, match=r"DON’T KNOW.*missing=.*excluded"):
         read(content)
     matrix = read(content, missing="Don't know", excluded=["Not applicable"])
     assert cells(matrix) == [["Agree", None, "x"], ["Disagree", "Agree", "x"]]
@@ -52,7 +52,7 @@ def test_none_is_a_level_where_it_is_on_the_scale(read):
 
 def test_unknown_words_are_listed_and_their_order_asked_for(read):
     content = "id,edad,p1,p2 / 1,31,nunca,a veces / 2,45,siempre,nunca / 3,28,A veces,siempre"
-    with pytest.raises(DataError, match=r"'nunca', 'siempre'.*lowest first.*--levels"):
+    with pytest.raises(DataError, match=r"'nunca', 'siempre'.*lowest first.*levels="):
         read(content)
     matrix = read(content, levels="nunca,a veces,siempre")
     assert matrix.to_numpy().tolist() == [[0, 1], [2, 0], [1, 2]]
@@ -112,7 +112,7 @@ def test_header_and_names_are_told_from_answers(read, content, shape, first_row,
 
 def test_a_first_line_that_counts_is_asked_about(read):
     content = survey().replace("q", "")
-    with pytest.raises(DataError, match=r"Line 1 counts .*--header.*--no-header"):
+    with pytest.raises(DataError, match=r"Line 1 counts .*header=True.*header=False"):
         read(content)
     assert [read(content, header=h).shape[0] for h in (True, False)] == [40, 41]
     assert read(content.replace("1,2,3,4,5", "0,1,2,3,4", 1)).shape == (40, 5)
@@ -157,16 +157,15 @@ def test_notes_keep_their_types(read):
 @pytest.mark.parametrize(
     "make", [lambda n: n % 11, lambda n: n % 2, lambda n: n % 4, lambda n: 1 + n % 9 / 4]
 )
-def test_a_column_on_another_scale_is_asked_about(read, make):
-    with pytest.raises(DataError, match=r"Column 'other' holds .*--notes other"):
-        read(survey(other=make))
-    assert read(survey(other=make), notes="other").shape == (40, 5)
+def test_a_column_on_another_scale_is_a_note(read, make):
+    matrix = read(survey(other=make))
+    assert (matrix.shape, list(matrix.row_info)) == ((40, 5), ["other"])
 
 
 @pytest.mark.parametrize("answers", ["q*", "Q1:Q2", "q1,q2", ["q1", "q2"]])
 def test_two_scales_are_asked_about(read, answers):
     content = "q1,q2,a,b / Agree,Disagree,Often,Never / Agree,Agree,Never,Rarely"
-    with pytest.raises(DataError, match=r"are on one scale.*--answers"):
+    with pytest.raises(DataError, match=r"(?s)are on one scale.*answers='q1:q2'"):
         read(content)
     assert read(content, answers=answers).column_names == ("q1", "q2")
 
@@ -175,12 +174,11 @@ def test_two_scales_are_asked_about(read, answers):
     ("content", "options", "message"),
     [
         ("a,b / 1,2 / about 3,2 / 3,1", {}, "'about 3' in line 3, column 'a' is text"),
-        ("a,b / 1,2 / #DIV/0!,2 / 3,1", {}, "'#DIV/0!' in line 3"),
         ("a,b / 1,2 / inf,2 / 3,1", {}, "inf in line 3, column 'a' is infinite"),
         ("a,b,c / Refused,Refused,Refused / 1,2,3 / 3,1,1", {}, "'Refused' in line 2"),
         ("a,b,c / ,DK,DK / 1,2,3 / 3,1,1", {}, "'DK' in line 2"),
         ("id,a,b,c / Ann,DK,Refused,Skip / Bo,1,2,3 / Cy,3,1,1", {}, "'DK' in line 2"),
-        ("a,b,c" + " / 0,0,5 / 0,4,0 / 0,0,4 / 5,0,3" * 10 + " / 1,2,0", {}, "--missing 0"),
+        ("a,b,c" + " / 0,0,5 / 0,4,0 / 0,0,4 / 5,0,3" * 10 + " / 1,2,0", {}, "missing=0"),
         ("u,i,r / a,x,1 / a,y,2 / a,z,3 / b,w,1", {}, "as in a long table"),
         ("a,b / 0.31,0.72 / 0.18,0.95", {}, "continuous"),
         ("a,b / 1,2 / 2,1 / a,b / 1,1", {}, "'a' in line 4"),

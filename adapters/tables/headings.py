@@ -1,0 +1,102 @@
+"""What the names of columns say: which go together, and which are no questions."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+
+from co3._util.arrays import Bools, Ints
+from co3.matrix import frames
+
+from .sheet import Sheet
+
+_BACKGROUND = re.compile(
+    r"(\w+ |what is your )?(age|sex|gender|timestamp|total|sum|mean|avg|average|e ?mail)\??|"
+    r"(age|total) \w+|party( code)?|state|years?|wave|cohort|cluster|consent|comments?|remarks?|"
+    r"notes?|date|(start|end|recorded|submit) ?date|(start|end|completion) time|wt|wgt|"
+    r"(survey|sample|sampling) weight|alter|geschlecht|sexe|sexo|edad|how old are you\??|"
+    # What Qualtrics, SurveyMonkey, LimeSurvey and REDCap add to an export.
+    r"progress|finished|duration( \(.*)?|location l\w+tude|recipient (\w+ name|email)|ip address|"
+    r"external (data )?reference|q recaptcha score|custom data \d|last ?page|seed|"
+    r".* (first click|last click|page submit|click count)|(interview|group) time ?\d*|redcap .*"
+)
+# These can also be what a question is about, as in "How important is education?".
+_TOPIC = re.compile(
+    r"region|country|district|group|condition|treatment|class|status|weights?|educ(ation)?|income|"
+    r"race|ethnicity|religion|marital( status)?|school|site|score|time|version|source|term|month|"
+    r"(fe)?male|language|occupation|employment( status)?|department|arm|ballot|"
+    r"(n|num|number of) \w+|\w+ (count|timer?|rt|secs?|seconds|latency|elapsed?|complete)|"
+    r"(what is )?your (\w+ ){0,3}(education|income|race|ethnicity|religion|status)\??"
+)
+_FREE_TEXT = re.compile(
+    r"\b(comments?|feedback|specify|explain|suggestions?|else|other|text|why)\b"
+)
+_DIGITS = re.compile(r"\d+")
+_LAST_NUMBER = re.compile(r"\d+(?=\D*$)")
+_OPENING = re.compile(r"[^_.\[]+?(?=[_.]\S| ?\[| - |: )")
+_ENDING = re.compile(r"[_.]\w{1,12}$")
+_BEFORE_NUMBER = re.compile(r"[^\W\d]{0,4}(?=\d)")
+
+
+class Headings:
+    """For each column, what its name suggests.
+
+    ``pattern`` numbers the ways in which several columns are named, such as q1, q2 or judge_a,
+    judge_b; it is -1 for a name that is like no other.
+    """
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._shapes = [_DIGITS.sub("0", name) for name in sheet.names]
+        words = {shape: frames.heading(shape) for shape in set(self._shapes)}
+        self._words = words if sheet.has_header else dict.fromkeys(words, "0")
+        self.background = self._where(_BACKGROUND.fullmatch)
+        self.topic = self._where(_TOPIC.fullmatch) & ~self.background
+        self.identifying = self._where(frames.names_an_id)
+        self.pattern = _patterns(sheet.names, self._shapes)
+
+    def _where(self, test: Callable[[str], object]) -> Bools:
+        passing = {shape for shape, words in self._words.items() if test(words)}
+        return np.array([shape in passing for shape in self._shapes])
+
+    def words(self, at: int) -> str:
+        return self._words[self._shapes[at]]
+
+    def asks_for_text(self, at: int) -> bool:
+        return _FREE_TEXT.search(self.words(at)) is not None
+
+    def akin(self, columns: Bools) -> Bools:
+        """The columns that are named like another one among these."""
+        users = np.bincount(self.pattern[columns] + 1, minlength=self.pattern.max() + 2)
+        return np.asarray((self.pattern >= 0) & (users[self.pattern + 1] > columns))
+
+
+def is_background(name: str) -> bool:
+    return _BACKGROUND.fullmatch(frames.heading(name)) is not None
+
+
+def _patterns(names: list[str], shapes: list[str]) -> Ints:
+    """Each name takes the closest likeness that enough names share."""
+    likenesses: list[tuple[Callable[[int], str | None], int]] = [
+        (lambda at: _LAST_NUMBER.sub("0", names[at]) if "0" in shapes[at] else None, 2),
+        (lambda at: shapes[at] if "0" in shapes[at] else None, 2),
+        (lambda at: _found(_OPENING.match(names[at])), 3),
+        (lambda at: _found(_ENDING.search(shapes[at])), 3),
+        (lambda at: _found(_BEFORE_NUMBER.match(names[at])), 3),
+    ]
+    patterns = np.full(len(names), -1)
+    numbers: dict[tuple[int, str], int] = {}
+    for kind, (likeness, fewest) in enumerate(likenesses):
+        if not len(left := np.flatnonzero(patterns < 0)):
+            break
+        # Only the last likeness counts names that are placed: it makes Q7 a question beside Q8_1.
+        compared = range(len(names)) if kind == len(likenesses) - 1 else left.tolist()
+        found = {at: text for at in compared if (text := likeness(at)) is not None}
+        uses = Counter(found.values())
+        shared = [at for at in left.tolist() if at in found and uses[found[at]] >= fewest]
+        patterns[shared] = [numbers.setdefault((kind, found[at]), len(numbers)) for at in shared]
+    return patterns
+
+
+def _found(match: re.Match[str] | None) -> str | None:
+    return None if match is None else match[0]
