@@ -1,5 +1,6 @@
 """Movie ratings: the paper's MovieLens data, GroupLens's releases and the Netflix Prize."""
 
+import os
 import warnings
 from pathlib import Path
 from typing import Literal
@@ -9,6 +10,7 @@ import polars as pl
 
 from co3._util.arrays import Ints, chunks
 from co3._util.files import PathLike
+from co3._util.spelling import option, spelled
 from co3.errors import DataError
 from co3.matrix.ordinal import OrdinalMatrix
 
@@ -43,6 +45,20 @@ def load(
     min_user_ratings, min_movie_ratings : int, optional
         Keep the users with at least so many ratings, then the movies that at least so many of
         those users rated. Giving either replaces ``subset``.
+
+    Returns
+    -------
+    OrdinalMatrix
+        In whole or half stars, with each movie's title, year and genres if the source has them.
+
+    Raises
+    ------
+    DataError
+        If the ratings cannot be had or read, or the thresholds leave nothing.
+
+    Examples
+    --------
+    >>> ratings = load(source="ml-25m.zip", min_user_ratings=500)  # doctest: +SKIP
     """
     if subset not in ("paper", None):
         raise DataError(f"subset must be 'paper', or None for all ratings; not {subset!r}.")
@@ -56,10 +72,14 @@ def load(
     if as_paper and not is_dslabs:
         message = (
             f"Applied the paper's thresholds to {path}, which are other ratings than the paper's. "
-            "For all of them, pass subset=None (--all on the command line)."
+            f"For all of them, pass {_everything()}."
         )
         warnings.warn(message, download.SourceWarning, stacklevel=2)
     return _matrix(ratings, movies, levels)
+
+
+def _everything() -> str:
+    return spelled("subset=None", "--all")
 
 
 def _locate(source: str) -> Path:
@@ -68,7 +88,7 @@ def _locate(source: str) -> Path:
         url = source if is_file else f"{source.rstrip('/')}/{dslabs.NAME}"
         is_fixed = download.file_name(url) == dslabs.NAME
         return download.fetch(url, sha256=dslabs.SHA256 if is_fixed else None, check=check_archive)
-    path = Path(source).expanduser()
+    path = Path(os.path.expanduser(source))
     if not path.exists():
         raise DataError(f"{path} does not exist. Pass a file, a folder, a zip archive or a URL.")
     return path / dslabs.NAME if (path / dslabs.NAME).is_file() else path
@@ -97,7 +117,7 @@ def _keep_active(ratings: pl.DataFrame, per_user: int, per_movie: int) -> pl.Dat
             most = counts["count"].sort()[-1]
             raise DataError(
                 f"No {side} has {least:,} ratings here; the most is {most:,}. "
-                f"Lower min_{side}_ratings, or pass subset=None (--all) for all ratings."
+                f"Lower {option(f'min_{side}_ratings')}, or pass {_everything()} for all ratings."
             )
         ratings = ratings.filter(pl.col(side).is_in(active.implode()))
     return ratings

@@ -1,5 +1,6 @@
 """Roll calls of the United States Congress, from Voteview."""
 
+import os
 import warnings
 from collections.abc import Iterable
 from functools import partial
@@ -10,6 +11,7 @@ from typing import Literal
 import polars as pl
 
 from co3._util.files import PathLike
+from co3._util.spelling import option
 from co3.errors import DataError
 from co3.matrix.ordinal import OrdinalMatrix
 
@@ -44,28 +46,52 @@ def load(
 
     Parameters
     ----------
-    congress : int, or several such as ``range(115, 118)``
-    chamber : "senate" or "house"
+    congress : int or iterable of int
+        The 117th sat in 2021 and 2022.
+    chamber : {"senate", "house"}
     start, end : date, "YYYY-MM-DD" or roll number, optional
         The first and the last roll call to keep. In a run of Congresses, roll numbers count in
         the first and in the last.
     source : folder, base URL or ``.ord`` file, optional
         By default Voteview's site, through the cache.
-    present : what a vote of "present" counts as
-        "level" makes it a level between nay and yea.
-    paired, announced : what a position that was stated but not cast counts as
+    present : {"missing", "excluded", "nay", "level"}
+        What a vote of "present" counts as; "level" makes it a level between nay and yea.
+    paired, announced : {"vote", "missing", "excluded"}
+        What a position that was stated but not cast counts as.
     lopsided : float
         Drop roll calls whose smaller side has less than this share of the yeas and nays.
     min_votes : int
         Then drop members with fewer yeas and nays than this.
     merge_switchers : bool
         Whether someone who changed party is one row, or one row for each party.
+
+    Returns
+    -------
+    OrdinalMatrix
+        With notes on the members (party, state) and on the roll calls (kind, date, text).
+
+    Raises
+    ------
+    DataError
+        If the files cannot be had or read, or the options leave nothing.
+
+    Notes
+    -----
+    The Speaker of the House votes when he or she chooses to, and is excluded from the other roll
+    calls. An election of the Speaker has the kind "speaker election".
+
+    Examples
+    --------
+    >>> votes = load(117, "senate", start="2022-05-02", end="2022-05-16")  # doctest: +SKIP
     """
     congresses, chamber = _congresses(congress), _choice("chamber", chamber, "senate", "house")
     meanings = _meanings(present, paired, announced)
     start, end = parse_bound(start, "start"), parse_bound(end, "end")
     if not 0 <= lopsided <= 0.5 or min_votes < 0:
-        raise DataError("lopsided must be a share from 0 to 0.5, and min_votes at least 0.")
+        raise DataError(
+            f"{option('lopsided')} must be a share from 0 to 0.5, "
+            f"and {option('min_votes')} at least 0."
+        )
     location = BASE_URL if source is None else str(source)
     parts = [_clean(_read(location, number, chamber), number, chamber) for number in congresses]
     votes, members, rollcalls = (pl.concat(tables) for tables in zip(*parts, strict=True))
@@ -88,18 +114,18 @@ def _congresses(congress: int | Iterable[int]) -> list[int]:
     return sorted({int(number) for number in numbers})
 
 
-def _choice(option: str, value: str, *choices: str) -> str:
+def _choice(name: str, value: str, *choices: str) -> str:
     if str(value).lower() not in choices:
-        raise DataError(f"{option} must be one of {', '.join(choices)}; not {value!r}.")
+        raise DataError(f"{name} must be one of {', '.join(choices)}; not {value!r}.")
     return value.lower()
 
 
 def _meanings(present: str, paired: str, announced: str) -> dict[int, str]:
-    present = _choice("present", present, "missing", "excluded", "nay", "level")
+    present = _choice(option("present"), present, "missing", "excluded", "nay", "level")
     meanings = {1: "yea", 6: "nay", 9: "missing"}
     meanings[7] = meanings[8] = "present" if present == "level" else present
-    for option, value, yea, nay in (("paired", paired, 2, 5), ("announced", announced, 3, 4)):
-        value = _choice(option, value, "vote", "missing", "excluded")
+    for name, value, yea, nay in (("paired", paired, 2, 5), ("announced", announced, 3, 4)):
+        value = _choice(option(name), value, "vote", "missing", "excluded")
         meanings[yea], meanings[nay] = ("yea", "nay") if value == "vote" else (value, value)
     return meanings
 
@@ -108,7 +134,9 @@ def _read(source: str, congress: int, chamber: str) -> Records:
     if source.lower().endswith(".ord"):
         read = partial(read_ord, congress=congress, chamber=chamber)
         remote = download.is_url(source)
-        return read(download.fetch(source, check=read) if remote else Path(source).expanduser())
+        return read(
+            download.fetch(source, check=read) if remote else Path(os.path.expanduser(source))
+        )
     stem = f"{chamber[0].upper()}{congress:03d}"
     return read_csv_files(*(_locate(source, stem, kind) for kind in Records._fields))
 
@@ -118,13 +146,13 @@ def _locate(source: str, stem: str, kind: str) -> Path:
     if download.is_url(source):
         url = f"{source.rstrip('/')}/{kind}/{name}"
         return download.fetch(url, check=partial(read_csv, kind=kind))
-    folder = Path(source).expanduser()
+    folder = Path(os.path.expanduser(source))
     for path in (folder / name, folder / kind / name):
         if path.is_file():
             return path
     raise DataError(
         f"{folder} is not a folder with the file {name}. Save {BASE_URL}/{kind}/{name} in one, "
-        "or pass an .ord file as the source."
+        f"or pass an .ord file as {option('source')}."
     )
 
 

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from co3._util.wording import counted
 from co3.errors import DataError
 from co3.matrix.ordinal import OrdinalMatrix
 
 from ..download import SourceWarning
 from ..naming import first_unique
-from .codes import kind_of_vote, party_name
+from .codes import kind_of_vote, party_name, text_of_vote
 from .records import Records
 
 ROLL_CALL = ["congress", "rollnumber"]
@@ -87,7 +88,8 @@ def _one_per_cell(cells: pl.DataFrame, excluded: int) -> pl.DataFrame:
         code=pl.coalesce(cast.min(), code.min()), clash=cast.min() != cast.max()
     )
     if clashes := merged["clash"].sum():
-        message = f"Excluded {clashes} cells in which one member is recorded as voting both ways."
+        cells_hit = counted(int(clashes), "cell")
+        message = f"Excluded {cells_hit} in which one member is recorded as voting both ways."
         warnings.warn(message, SourceWarning, stacklevel=4)
     return merged.with_columns(code=pl.when("clash").then(excluded).otherwise(code))
 
@@ -134,6 +136,7 @@ def _rollcall_notes(rollcalls: pl.DataFrame) -> dict[str, list[Any]]:
         session=rollcalls["session"],
         rollnumber=rollcalls["rollnumber"],
         clerk_rollnumber=rollcalls["clerk_rollnumber"],
+        text=map(text_of_vote, question, description, bill),
     )
 
 

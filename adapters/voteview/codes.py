@@ -42,6 +42,9 @@ SENATES_WITHOUT_PRESENT = range(80, 89)
 
 # The first pattern that matches decides; "measure" leaves it to the bill's number.
 _QUESTIONS = (
+    (r"^election of (the )?speaker", "speaker election"),
+    # The House votes on a veto as "Passage, Objections of the President ... Notwithstanding".
+    (r"objections? of the president", "measure"),
     (r"suspend the rules and (pass|agree)|override|overriding", "measure"),
     (r"motion|cloture|previous question|point of order|the chair|objection|germane", "motion"),
     (r"nomination", "nomination"),
@@ -50,6 +53,11 @@ _QUESTIONS = (
     (r"passage|conference report", "measure"),
 )
 _DESCRIPTIONS = (
+    (r"^(to elect|election of|choice of) (a |the )?speaker", "speaker election"),
+    (
+        r"(^|\. +)(motion )?to (override\b.*\bveto|pass\b.*\bover\b.*\b(veto|objections?))\b",
+        "measure",
+    ),
     (
         r"\bmotion\b|cloture|point of order|^to (table|recommit|adjourn|reconsider|postpone"
         r"|proceed|refer|recede|concur|order|lay)\b",
@@ -69,7 +77,7 @@ def party_name(code: int | None) -> str | None:
 
 
 def kind_of_vote(question: str | None, description: str | None, bill: str | None) -> str:
-    """nomination, motion, resolution, bill, amendment or other.
+    """nomination, motion, resolution, bill, amendment, speaker election or other.
 
     The question decides. Older Congresses have none, and there the description is searched.
     """
@@ -79,3 +87,11 @@ def kind_of_vote(question: str | None, description: str | None, bill: str | None
         return kind
     is_resolution = re.match(r"[HS](J|C|CON)?RE", re.sub(r"\W", "", bill or "").upper())
     return "resolution" if is_resolution else "bill"
+
+
+def text_of_vote(question: str | None, description: str | None, bill: str | None) -> str | None:
+    """Such as "Cloture Motion: A bill to ...". Several roll calls share either part alone."""
+    if not question:
+        return None
+    step = re.sub(r"^on (agreeing to |ordering )?(the )?", "", question, flags=re.I)
+    return ": ".join(filter(None, (step, description or bill)))

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 import polars as pl
 
+from co3._util.spelling import option
 from co3.errors import DataError
 from co3.matrix.ordinal import OrdinalMatrix
 
@@ -15,7 +16,7 @@ from ..download import SourceWarning
 Bound: TypeAlias = date | int | str | None
 
 
-def parse_bound(bound: Bound, option: str) -> date | int | None:
+def parse_bound(bound: Bound, name: str) -> date | int | None:
     """One end of a window, as a date or a roll number."""
     if bound is None or isinstance(bound, date):
         return bound.date() if isinstance(bound, datetime) else bound
@@ -25,7 +26,7 @@ def parse_bound(bound: Bound, option: str) -> date | int | None:
         return date.fromisoformat(str(bound).strip())
     except ValueError:
         raise DataError(
-            f"{option}={bound!r} is neither a date such as 2022-05-02 nor a roll number."
+            f"{option(name, bound)} is neither a date such as 2022-05-02 nor a roll number."
         ) from None
 
 
@@ -40,17 +41,28 @@ def in_window(rollcalls: pl.DataFrame, start: Bound, end: Bound) -> pl.Series:
             inside &= (sign * congress > (sign * congress).min()) | (sign * roll >= sign * bound)
     mask = rollcalls.select(inside.fill_null(False)).to_series()
     if not mask.any():
-        ends = [f"{name}={at}" for name, at in (("start", start), ("end", end)) if at is not None]
+        ends = [
+            option(name, _typed(at))
+            for name, at in (("start", start), ("end", end))
+            if at is not None
+        ]
         raise DataError(f"No roll call is left by {' and '.join(ends)}. {_span(rollcalls)}")
     _question_late_end(rollcalls, parse_bound(end, "end"))
     return mask
+
+
+def _typed(bound: Bound) -> Bound:
+    return str(bound) if isinstance(bound, date) else bound
 
 
 def _question_late_end(rollcalls: pl.DataFrame, end: date | int | None) -> None:
     """A year, or a date without its dashes, is read as a roll number and would cut nothing."""
     last = rollcalls.sort("congress", "rollnumber")["rollnumber"][-1]
     if isinstance(end, int) and end > last:
-        message = f"end={end} is past the last roll number, {last}. Write a date as YYYY-MM-DD."
+        message = (
+            f"{option('end', end)} is past the last roll number, {last}. "
+            "Write a date as YYYY-MM-DD."
+        )
         warnings.warn(message, SourceWarning, stacklevel=4)
 
 
@@ -74,7 +86,10 @@ def drop_uninformative(matrix: OrdinalMatrix, lopsided: float, min_votes: int) -
     in_office = (codes[:, columns] <= len(matrix.levels)).any(axis=1)
     rows = in_office & ((nay | yea)[:, columns].sum(axis=1) >= min_votes)
     if not rows.any():
-        raise DataError(f"lopsided={lopsided} and min_votes={min_votes} leave nothing. Lower them.")
+        raise DataError(
+            f"{option('lopsided', lopsided)} and {option('min_votes', min_votes)} leave nothing. "
+            "Lower them."
+        )
     message = (
         f"Dropped {(~columns).sum():,} of {len(columns):,} roll calls as lopsided, and "
         f"{(~rows).sum():,} of {len(rows):,} members for too few votes."

@@ -74,6 +74,7 @@ def test_members_and_roll_calls_carry_names_and_notes(folder):
     assert list(switcher[["party", "former_party", "state"]]) == ["Democrat", "Republican", "PA"]
     assert switcher["nominate_dim1"] == -0.1
     assert votes.column_names == ("117-1", "117-2", "117-3", "117-4")
+    assert votes.column_notes["text"][:2] == ("Nomination: A judge", "Cloture Motion: A bill")
     assert votes.column_info.iloc[2].dropna().to_dict() == {
         "kind": "bill",
         "date": "2022-01-03",
@@ -231,7 +232,18 @@ def test_a_damaged_file_is_refused(folder, text, message):
         ("On Motion to Suspend the Rules and Pass, as Amended", None, "HR1", "bill"),
         ("On Passage", None, "H.J.Res. 3", "resolution"),
         ("On the Resolution of Ratification", None, "TREATYDOC1", "resolution"),
-        ("Election of the Speaker", None, None, "other"),
+        ("Election of the Speaker", None, None, "speaker election"),
+        ("Guilty or Not Guilty", None, None, "other"),
+        (
+            "Passage, Objections of the President To The Contrary Notwithstanding",
+            None,
+            "HR6",
+            "bill",
+        ),
+        ("Passage, Objections of the President Not Withstanding", None, "HJRES46", "resolution"),
+        ("On Agreeing to the Objection", None, None, "motion"),
+        (None, "S. 2.  WAGES. MOTION TO PASS BILL OVER PRESIDENTIAL VETO.", "S2", "bill"),
+        (None, "TO TABLE THE MOTION TO OVERRIDE THE VETO.", "S2", "motion"),
         (
             None,
             "S. 1.  ROADS.  AMENDMENT TO DELAY PASSAGE OF TRUCKS.  REJECTED.",
@@ -300,3 +312,10 @@ def test_a_real_house_in_fixed_width_keeps_accents_and_merges_switchers(real_dat
     votes = voteview.load(116, "house", source=real_data / "voteview" / "H116_votes.ord")
     assert votes.shape == (438, 808)
     assert {"VELÁZQUEZ (D-NY)", "AMASH (I-MI)", "VAN DREW (R-NJ)"} <= set(votes.row_names)
+
+
+def test_the_speaker_is_excluded_from_the_roll_calls_that_she_sat_out(real_data):
+    votes = voteview.load(117, "house", source=real_data / "voteview")
+    speaker = votes.take(votes.row_names.index("PELOSI (D-CA)"))
+    assert (speaker.n_observed, speaker.n_missing, speaker.n_excluded) == (23, 0, 109)
+    assert votes.column_notes["kind"][0] == "speaker election"
