@@ -32,7 +32,7 @@ def against_counting(data: Any, state: State, sweeps: int) -> dict[str, float]:
     rng, target = np.random.default_rng(1), Target({"answers": data}, co3.Model())
     with single_threaded():
         prepared = Prepared.build(rng, target)
-        sampler, coding, times = BlockSampler(target, prepared), prepared.coding, []
+        sampler, coding, times = BlockSampler(target, prepared), prepared.codings[0], []
         state = sampler.sweep(rng, state)
         for _ in range(sweeps):
             state, sweep = timed(sampler.sweep, rng, state)

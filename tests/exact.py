@@ -53,13 +53,15 @@ class Enumeration:
     """For a model whose cutoffs, variances and concentrations are fixed."""
 
     def __init__(self, layers, model):
-        self.layers, self.model, self.shape = layers, model, layers[0].shape
+        self.sections = layers if isinstance(layers, co3.Sections) else None
+        layers = list(layers.values()) if self.sections else layers
+        self.layers, self.model, self.shape = layers, model, (self.sections or layers[0]).shape
         self.means = self._block_means()
         self._outcomes = [self._outcome_probabilities(layer) for layer in range(len(layers))]
 
     def _block_means(self):
         """(draws, row cluster, column cluster, layer, response or missingness)."""
-        model, layers = self.model, len(self.layers)
+        model, layers = self.model, 1 if self.sections else len(self.layers)
         width, items = 2 * layers * model.dim, sum(self.shape)
         points = [qmc.Sobol(items * width, seed=seed).random(POINTS) for seed in range(REPLICATES)]
         normals = ndtri(np.concatenate(points).clip(1e-12)).reshape(-1, items, width)
@@ -74,7 +76,8 @@ class Enumeration:
     def _outcome_probabilities(self, layer):
         """(response or missingness, code, row cluster, column cluster, draws)."""
         model, levels = self.model, len(self.layers[layer].levels)
-        response, missingness = np.moveaxis(self.means[:, :, :, layer], (0, 3), (3, 0))
+        means = self.means[:, :, :, 0 if self.sections else layer]
+        response, missingness = np.moveaxis(means, (0, 3), (3, 0))
         cutoffs = ndtri(np.arange(1, levels) / levels) if model.cutoffs == "even" else model.cutoffs
         edges = np.r_[-np.inf, cutoffs, np.inf][:, None, None, None]
         shares = np.diff(ndtr((edges - response) / model.response_variance**0.5), axis=0)
@@ -85,10 +88,24 @@ class Enumeration:
     def likelihoods(self, rows, columns):
         """(part, draws of the factors)."""
         parts = []
-        for layer, outcomes in zip(self.layers, self._outcomes, strict=True):
+        for layer, outcomes, own in zip(
+            self.layers, self._outcomes, self._own(columns), strict=True
+        ):
             cells = np.ndenumerate(layer.codes.toarray())
-            parts.extend(prod(outcomes[:, code, rows[i], columns[j]] for (i, j), code in cells))
-        return np.array(parts)
+            parts.append(prod(outcomes[:, code, rows[i], own[j]] for (i, j), code in cells))
+        # Sections share the rows' factors, so they are one integral.
+        return np.prod(parts, axis=0) if self.sections else np.concatenate(parts)
+
+    def _own(self, columns):
+        """The column labels of each layer or section."""
+        if not self.sections:
+            return [columns] * len(self.layers)
+        return [columns[span] for span in self.sections.spans.values()]
+
+    def _spans_sections(self, columns):
+        return self.sections and sum(len(set(own)) for own in self._own(columns)) > len(
+            set(columns)
+        )
 
     def evidence(self, rows, columns):
         """By replicate. Parts that the prior leaves independent integrate better one by one."""
@@ -101,6 +118,8 @@ class Enumeration:
         """Means and errors of `statistics`, optionally given both numbers of clusters."""
         model, weights, values = self.model, [], []
         for rows, columns in product(*map(partitions, self.shape)):
+            if self._spans_sections(columns):
+                continue
             counts = rows.max() + 1, columns.max() + 1
             if clusters in (None, counts) and max(counts) <= (model.max_clusters or 99):
                 prior = partition_prior(rows, model.row_concentration)

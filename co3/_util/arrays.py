@@ -1,6 +1,6 @@
 """Array types and the few array idioms that every part of co3 uses."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +12,17 @@ Bools: TypeAlias = NDArray[np.bool_]
 
 # Temporaries of this many elements stay in the processor's cache.
 CHUNK = 1 << 18
+
+
+def joined(arrays: Sequence[NDArray[Any]], axis: int = 0) -> NDArray[Any]:
+    """The arrays end to end. A lone one is not copied."""
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays, axis=axis)
+
+
+def runs_of(starts: Ints, lengths: Ints) -> Ints:
+    """The positions from each start on, as many as its length, end to end."""
+    offsets = (starts - (lengths.cumsum() - lengths)).repeat(lengths)
+    return offsets + np.arange(len(offsets))
 
 
 def chunks(count: int, width: int = 1, size: int = CHUNK) -> Iterator[slice]:

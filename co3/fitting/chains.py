@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from co3._util.arrays import Floats
 from co3.fitting.schedule import Schedule
 from co3.fitting.workers import single_threaded
 from co3.model.target import Target
@@ -91,16 +90,7 @@ def last_draws(chains: Sequence[Chain]) -> list[list[Draw]]:
 
 def stack(draws: Sequence[Sequence[Draw]]) -> Draws:
     states = [[draw.state for draw in chain] for chain in draws]
-    return Draws(
-        np.array([[state.rows.labels for state in chain] for chain in states]),
-        np.array([[state.columns.labels for state in chain] for chain in states]),
-        _padded([[state.rows.factors for state in chain] for chain in states]),
-        _padded([[state.columns.factors for state in chain] for chain in states]),
-        np.array([[state.cutoffs for state in chain] for chain in states]),
-        np.array([[state.variances for state in chain] for chain in states]),
-        np.array([[state.concentrations for state in chain] for chain in states]),
-        np.array([[draw.log_likelihood for draw in chain] for chain in draws]),
-    )
+    return Draws.stack(states, [[draw.log_likelihood for draw in chain] for chain in draws])
 
 
 def unstack(draws: Draws) -> list[list[Draw]]:
@@ -119,12 +109,3 @@ def unstack(draws: Draws) -> list[list[Draw]]:
 
     chains, length = draws.log_likelihood.shape
     return [[one((chain, draw)) for draw in range(length)] for chain in range(chains)]
-
-
-def _padded(factors: list[list[Floats]]) -> Floats:
-    most = max(len(draw) for chain in factors for draw in chain)
-    padded = np.zeros((len(factors), len(factors[0]), most, factors[0][0].shape[1]))
-    for chain, draws in zip(padded, factors, strict=True):
-        for slot, draw in zip(chain, draws, strict=True):
-            slot[: len(draw)] = draw
-    return padded

@@ -2,16 +2,19 @@
 
 import time
 import warnings
+from collections.abc import Mapping
+from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
 from co3._util.files import PathLike
+from co3._util.signals import uninterrupted
 from co3.errors import FitWarning
 from co3.fitting import chains as chain_tools
 from co3.fitting.chains import Bookmark, Draw
 from co3.fitting.memory import check_memory
 from co3.fitting.progress import Report, progress_bar
-from co3.fitting.workers import count_workers, pool, single_threaded
+from co3.fitting.workers import count_workers, lost_worker, pool, single_threaded
 from co3.matrix.ordinal import OrdinalMatrix
 from co3.model.target import Target
 from co3.posterior.draws import Run
@@ -30,7 +33,7 @@ _SHARED_MEMORY_CELLS = 2_000_000
 class Job:
     """A run at the end of a stretch. It is replaced whole, so an interrupt never finds it torn."""
 
-    layers: dict[str, OrdinalMatrix]
+    layers: Mapping[str, OrdinalMatrix]
     target: Target
     sampler: str
     seed: int
@@ -61,6 +64,18 @@ class Job:
         draws = chain_tools.stack(self.draws if self.draws[0] else chain_tools.last_draws(chains))
         return Fit(self.layers, self.target.model, draws, run, self.bookmark)
 
+    def grown(self) -> "Job":
+        schedule, chains = self.bookmark
+        longer = schedule.grown(self.target)
+        draws = tuple(chain[schedule.survivors(longer)] for chain in self.draws)
+        return replace(self, bookmark=Bookmark(longer, chains), draws=draws)
+
+
+def is_finished(fit: Fit, until: str) -> bool:
+    """Whether a run that waits for this may end. The groups must have settled in any case."""
+    diagnostics = fit.diagnostics
+    return diagnostics.converged
+
 
 class Driver:
     def __init__(self, job: Job, jobs: int | None, checkpoint: PathLike | None) -> None:
@@ -71,11 +86,10 @@ class Driver:
         work = (schedule.limit - job.done) * len(chains) * (1 + self._stored / 20_000)
         self._workers = count_workers(jobs, len(chains), pays=work > 1500)
         check_memory(
-            job.target, job.sampler, schedule.longest(job.target), len(chains), self._workers
+            job.target, job.sampler, schedule.most_draws(job.target), len(chains), self._workers
         )
         self._is_large = self._stored > _SHARED_MEMORY_CELLS
         self._stretch, self._next_checkpoint = 1 if self._is_large else _LEAST_STRETCH, 0.0
-        self._last_stage: Job | None = None
 
     def run(self, progress: bool | None) -> Fit:
         try:
@@ -84,14 +98,14 @@ class Driver:
         except KeyboardInterrupt:
             if not self.job.done:
                 raise
-            fit = self._so_far()
+            fit = self.job.result(interrupted=True)
+        except BrokenExecutor:
+            kept = self.job.result(interrupted=True) if self.job.done else None
+            if kept is not None:
+                self._save(kept)
+            raise lost_worker(kept, self.checkpoint) from None
         self._save(fit)
         return fit
-
-    def _so_far(self) -> Fit:
-        """Doubling makes burn-in of a stage's draws. They count until the next has as many."""
-        jobs = filter(None, (self.job, self._last_stage))
-        return max(jobs, key=lambda job: len(job.draws[0])).result(interrupted=True)
 
     def _run_stages(self, report: Report) -> Fit:
         target, prepared, note = self.job.target, None, ""
@@ -100,18 +114,17 @@ class Driver:
                 prepared = Prepared.build(chain_tools.generator(self.job.seed, 0), target)
         with pool(self._workers, share_memory=self._is_large) as parallel:
             while True:
-                schedule, chains = self.job.bookmark
+                schedule = self.job.bookmark.schedule
                 while self.job.done < schedule.sweeps:
                     report(f"Sampling{note}", self.job.done, schedule.sweeps)
                     self._run_stretch(parallel, prepared)
                     self._save_if_due()
                 report("Sampled", schedule.sweeps, schedule.sweeps)
-                fit, chains = self.job.result(interrupted=False), self.job.bookmark.chains
-                if schedule.sweeps >= schedule.limit or fit.diagnostics.converged:
+                fit = self.job.result(interrupted=False)
+                if schedule.sweeps >= schedule.limit or is_finished(fit, schedule.until):
                     return fit
-                self._last_stage, bookmark = self.job, Bookmark(schedule.doubled(target), chains)
-                self.job = replace(self.job, bookmark=bookmark, draws=((),) * len(chains))
-                note = " longer, until the chains agree"
+                self.job = self.job.grown()
+                note = f" until the {schedule.until} settle (at most {schedule.limit:,} sweeps)"
 
     def _run_stretch(self, parallel: Any, prepared: Prepared | None) -> None:
         from joblib import delayed
@@ -136,7 +149,7 @@ class Driver:
     def _save_if_due(self) -> None:
         began = time.monotonic()
         if self.checkpoint is not None and began >= self._next_checkpoint:
-            self._save(self._so_far())
+            self._save(self.job.result(interrupted=True))
             cost = time.monotonic() - began
             self._next_checkpoint = began + max(_CHECKPOINT_SECONDS, 20 * cost)
 
@@ -145,7 +158,8 @@ class Driver:
         if self.checkpoint is None:
             return
         try:
-            fit.save(self.checkpoint, overwrite=True)
+            with uninterrupted():
+                fit.save(self.checkpoint, overwrite=True)
         except OSError as error:
             if not self._next_checkpoint:
                 raise

@@ -2,17 +2,23 @@
 
 import secrets
 import warnings
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, Literal
 
+import numpy as np
+
+from co3._util.arrays import Ints
 from co3._util.checks import whole
 from co3._util.files import PathLike, refuse_existing
+from co3._util.spelling import option, spelled
+from co3._util.wording import counted
 from co3.errors import DataError, FitWarning
 from co3.fitting.chains import Bookmark, Chain, generator, unstack
 from co3.fitting.driver import Driver, Job
-from co3.fitting.schedule import choose_schedule
+from co3.fitting.schedule import check_until, choose_schedule, waiting
 from co3.fitting.storage import load
-from co3.matrix.layers import as_layers
+from co3.matrix.layers import as_matrices
 from co3.model.settings import Model
 from co3.model.target import Target
 from co3.posterior.fit import Fit
@@ -24,6 +30,7 @@ def fit(
     *,
     sampler: Literal["blocks", "gibbs"] = "blocks",
     sweeps: int | None = None,
+    until: Literal["groups", "clusters"] | None = None,
     burn_in: int | None = None,
     thin: int | None = None,
     chains: int = 4,
@@ -39,14 +46,19 @@ def fit(
     Parameters
     ----------
     data : OrdinalMatrix, array, or pandas or polars frame
-        For several responses in each cell, a list or a dict of them.
+        For several responses in each cell, a list or a dict of them. For columns on different
+        scales, `Sections`.
     model : Model, optional
         The priors and settings.
     sampler : "blocks" or "gibbs"
         "gibbs" is the paper's Algorithm 1: the same posterior, far more slowly.
     sweeps : int, optional
-        For each chain, burn-in included. Unless ``burn_in`` or ``thin`` is given, a default run
-        starts short and doubles while the chains disagree, up to a length set by the data's size.
+        For each chain, burn-in included. Without it, ``burn_in`` and ``thin``, a run starts short
+        and grows until it is finished, up to a length set by the data's size.
+    until : "groups" or "clusters", optional
+        What such a run waits for: settled groups and predictions, or converged fine clusters too.
+        By default the clusters on small data and the groups on larger data, where the clusters
+        can take ten to a hundred times as long.
     burn_in : int, optional
         Half of ``sweeps`` by default.
     thin : int, optional
@@ -61,15 +73,38 @@ def fit(
         Show a progress bar. By default in terminals and notebooks.
     checkpoint : path, optional
         A new file that is kept up to date during the run, for `resume`.
+
+    Returns
+    -------
+    Fit
+        The posterior. Start with ``print(fit)`` and `Fit.groups`.
+
+    References
+    ----------
+    Giampino, Canale and Nipoti (2025), "A Bayesian Model for Co-clustering Ordinal Data with
+    Informative Missing Entries", Statistics and Computing 35, article 164.
+
+    Examples
+    --------
+    >>> import co3
+    >>> truth = co3.simulate.separated(30, 2, seed=1)
+    >>> fit = co3.fit(truth.data, sweeps=40, chains=2, seed=1)
+    >>> co3.metrics.ari(fit.row_labels, truth.row_labels)
+    1.0
     """
-    layers = as_layers(data)
+    layers = as_matrices(data)
     if sampler not in ("blocks", "gibbs"):
-        raise ValueError(f"sampler must be 'blocks' or 'gibbs', not {sampler!r}.")
+        raise ValueError(f"{option('sampler')} must be 'blocks' or 'gibbs', not {sampler!r}.")
     target = Target(layers, model_for(sampler, model))
+    if sampler == "gibbs" and len(target.sections) > 1:
+        raise ValueError(
+            f"Algorithm 1 cannot take sections. Use {option('sampler', 'blocks')}, or fit one "
+            "section at a time."
+        )
     if not any(layer.n_observed for layer in layers.values()):
         raise DataError("No cell holds an answer, so there is nothing to cluster.")
     seed, chains = choose_seed(seed), whole("chains", chains)
-    schedule = choose_schedule(target, sampler, sweeps, burn_in, thin)
+    schedule = choose_schedule(target, sampler, sweeps, burn_in, thin, until)
     if checkpoint is not None:
         refuse_existing(checkpoint, "Continue it with co3.resume, or choose another name.")
     starts = (
@@ -83,6 +118,7 @@ def resume(
     source: Fit | PathLike,
     *,
     sweeps: int | None = None,
+    until: Literal["groups", "clusters"] | None = None,
     jobs: int | None = None,
     progress: bool | None = None,
     checkpoint: PathLike | None = None,
@@ -95,32 +131,48 @@ def resume(
         A fit, a saved fit or a checkpoint.
     sweeps : int, optional
         The new total for each chain; burn-in and thinning stay. By default the run's own plan.
+    until : "groups" or "clusters", optional
+        Go on until these have settled, in place of a total.
     jobs, progress
         As in `fit`.
     checkpoint : path, optional
         A file that is kept up to date during the run. It may be ``source``, which is otherwise
         left as it is.
+
+    Returns
+    -------
+    Fit
+        With the earlier draws and the new ones.
+
+    Examples
+    --------
+    >>> import co3
+    >>> short = co3.fit(co3.simulate.votes(12, seed=1).data, sweeps=10, chains=1, seed=1)
+    >>> co3.resume(short, sweeps=15).run.sweeps
+    15
     """
     before = source if isinstance(source, Fit) else load(source)
     if not before.states:
         raise DataError("This fit does not hold its chains' last states, so it cannot go on.")
     schedule, chains = before.states
     done = chains[0].sweeps
+    run, fitted = before.run, before.posterior.fitted
+    target = Target(fitted, before.model)
+    check_until(until, sweeps=sweeps)
+    if until is not None:
+        schedule = waiting(schedule, target, run.sampler, until)
     if sweeps is not None:
         sweeps, least = whole("sweeps", sweeps), max(done, schedule.burn_in + schedule.thin)
         if sweeps < least:
             raise ValueError(
-                f"sweeps is the new total, and this run has done {done} with a burn-in of "
-                f"{schedule.burn_in}. Give at least {least}."
+                f"{option('sweeps')} is the new total, and this run has done {done} with a "
+                f"burn-in of {schedule.burn_in}. Give at least {least}."
             )
         schedule = replace(schedule, sweeps=sweeps, limit=sweeps)
     if checkpoint is not None and not _is_superseded(checkpoint, before):
         refuse_existing(checkpoint, "It holds something else; choose another name.")
     draws = tuple(tuple(chain[: schedule.kept(done)]) for chain in unstack(before.draws))
-    run, target = before.run, Target(before.layers, before.model)
-    job = Job(
-        before.layers, target, run.sampler, run.seed, Bookmark(schedule, chains), draws, run.seconds
-    )
+    job = Job(fitted, target, run.sampler, run.seed, Bookmark(schedule, chains), draws, run.seconds)
     return warn_about(Driver(job, jobs, checkpoint).run(progress))
 
 
@@ -162,8 +214,9 @@ def model_for(sampler: str, model: Model | None) -> Model:
         raise ValueError(f"model must be a co3.Model, such as co3.Model(dim=3), not {model!r}.")
     if sampler == "gibbs" and model.cutoffs is None:
         warnings.warn(
-            "Algorithm 1 cannot learn cutoffs, so they are fixed as by Model(cutoffs='even'). "
-            "Give the model fixed cutoffs, or use sampler='blocks' to learn them.",
+            "Algorithm 1 cannot learn cutoffs, so they are fixed at even normal quantiles. "
+            + spelled("Give the model fixed cutoffs, such as cutoffs='even', or use", "Use")
+            + f" {option('sampler', 'blocks')} to learn them.",
             FitWarning,
             stacklevel=3,
         )
@@ -175,19 +228,25 @@ def warn_about(result: Fit) -> Fit:
     run, notes = result.run, []
     if run.interrupted:
         notes.append(
-            f"Interrupted after {run.sweeps:,} sweeps; the fit holds the draws so far. "
-            "co3.resume continues it."
+            f"Interrupted after {counted(run.sweeps, 'sweep')}; the fit holds the draws so far."
+            + spelled(" co3.resume continues it.", "")
         )
-    sides = zip(
-        ("row", "column"), (result.row_draws, result.column_draws), run.max_clusters, strict=True
-    )
-    for side, draws, bound in sides:
-        share = (draws.max(axis=2) + 1 == bound).mean()
-        if share and bound < draws.shape[2]:
+    for side, bound in zip(result.posterior.sides, run.max_clusters, strict=True):
+        if share := _share_at_bound(side.draws, side.spans, bound):
             notes.append(
-                f"max_clusters binds: {share:.0%} of the draws have all {bound} {side} clusters. "
-                "The data may hold more; raise Model(max_clusters=...) to see them."
+                f"{option('max_clusters')} binds: {share:.0%} of the draws have all {bound} "
+                f"{side.noun} clusters. The data may hold more; raise "
+                f"{spelled('Model(max_clusters=...)', '--max-clusters')} to see them."
             )
     for note in notes:
         warnings.warn(note, FitWarning, stacklevel=3)
     return result
+
+
+def _share_at_bound(labels: Ints, spans: Iterable[slice], bound: int) -> float:
+    """The bound holds in each section, whose clusters are numbered in a run of their own."""
+    reached = np.zeros(labels.shape[:2], dtype=bool)
+    for own in (labels[..., span] for span in spans):
+        if bound < own.shape[2]:
+            reached |= np.ptp(own, axis=2) + 1 == bound
+    return float(reached.mean())

@@ -1,7 +1,7 @@
 """Refusing a job that cannot fit in memory, before it starts."""
 
+from co3._util.spelling import option
 from co3.fitting.free_memory import available_bytes
-from co3.fitting.schedule import Schedule
 from co3.model.target import Target
 from co3.samplers.tallies import SPARSE_COST
 
@@ -11,10 +11,8 @@ _TRIFLE = 200e6
 _PLAUSIBLE_CLUSTERS = 256
 
 
-def check_memory(
-    target: Target, sampler: str, schedule: Schedule, chains: int, workers: int
-) -> None:
-    needs = _needs(target, sampler, schedule, chains, workers)
+def check_memory(target: Target, sampler: str, draws: int, chains: int, workers: int) -> None:
+    needs = _needs(target, sampler, draws, chains, workers)
     total = sum(needs.values())
     if total > _TRIFLE and total > (free := available_bytes()):
         remedy = max(needs, key=lambda name: needs[name])
@@ -24,9 +22,7 @@ def check_memory(
         )
 
 
-def _needs(
-    target: Target, sampler: str, schedule: Schedule, chains: int, workers: int
-) -> dict[str, float]:
+def _needs(target: Target, sampler: str, draws: int, chains: int, workers: int) -> dict[str, float]:
     """Bytes, by the remedy that lowers them."""
     layout, (rows, columns) = target.layout, target.shape
     bounds = target.max_clusters
@@ -34,15 +30,11 @@ def _needs(
         bounds = min(bounds[0], _PLAUSIBLE_CLUSTERS), min(bounds[1], _PLAUSIBLE_CLUSTERS)
     draw = 2 * (rows + columns) + 8 * layout.width * sum(bounds)
     # Draws are held twice while they are gathered into arrays.
-    needs = {
-        "Keep fewer draws: raise thin, or lower sweeps or chains": 2.0
-        * chains
-        * schedule.kept(schedule.sweeps)
-        * draw
-    }
+    fewer = f"raise {option('thin')}, or lower {option('sweeps')} or {option('chains')}"
+    needs = {f"Keep fewer draws: {fewer}": 2.0 * chains * draws * draw}
     blocks = bounds[0] * bounds[1]
     if sampler == "gibbs":
-        remedy = "Algorithm 1 holds every cell, missing or not: use sampler='blocks'"
+        remedy = f"Algorithm 1 holds every cell, missing or not: use {option('sampler', 'blocks')}"
         cells = 48.0 * layout.parts * rows * columns + 40.0 * (
             rows * bounds[0] + columns * bounds[1]
         )
@@ -55,8 +47,8 @@ def _needs(
         for items, clusters in zip(target.shape, bounds[::-1], strict=True)
     )
     tables = 8.0 * layout.channels * (12 * blocks + max(bounds) * layout.width**2 / target.bundles)
+    smaller = f"{option('max_clusters')} (now {bounds[0]} and {bounds[1]}), {option('dim')}"
     return needs | {
         "Use fewer rows or columns": 5.0 * stored + 16 * (rows + columns) * (layout.width + 10),
-        f"Lower max_clusters (now {bounds[0]} and {bounds[1]}), dim or jobs": workers
-        * (tallies + tables),
+        f"Lower {smaller} or {option('jobs')}": workers * (tallies + tables),
     }

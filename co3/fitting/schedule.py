@@ -2,14 +2,25 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from co3._util.checks import whole
+from co3._util.spelling import option
+from co3._util.wording import counted
 from co3.model.target import Target
 
-_MOST_DRAWS = 500
+_MOST_DRAWS, _FEWEST_DRAWS = 500, 20
 _MOST_KEPT_LABELS = 25_000_000  # in one chain
 _SETTLING = 25
 _PAPER_SWEEPS = 5000
+# A run that waits overshoots by half of a step on average, and each step costs a check.
+_GROWTH, _ROUND_SWEEPS = 1.3, 10
+# A run that waits can discard less than the usual half: its checks show a start that lingers.
+_BURN_IN_SHARE = 0.25
+# Whoever asks for the fine clusters by name is willing to wait this many times as long.
+_PATIENCE = 4
+# Of a run that cannot wait because its burn-in or thinning is given, in first lengths.
+_FIXED_LENGTH = 8
 
 
 @dataclass(frozen=True)
@@ -17,7 +28,8 @@ class Schedule:
     sweeps: int
     burn_in: int
     thin: int
-    limit: int  # while the chains disagree, ``sweeps`` doubles up to this
+    limit: int  # ``sweeps`` grows up to this, ...
+    until: str = "clusters"  # ... until the "groups" have settled, or the "clusters" too
 
     @property
     def settling(self) -> int:
@@ -31,51 +43,108 @@ class Schedule:
     def kept(self, sweeps: int) -> int:
         return max(0, sweeps - self.burn_in) // self.thin
 
-    def longest(self, target: Target) -> "Schedule":
-        return self if self.sweeps >= self.limit else self.doubled(target).longest(target)
+    def most_draws(self, target: Target) -> int:
+        """Of one chain, however far the run grows."""
+        now, at_limit = self.kept(self.sweeps), self.kept(self.limit)
+        return max(now, min(at_limit, _affordable_draws(target)))
 
-    def doubled(self, target: Target) -> "Schedule":
-        return replace(_fixed(target, 2 * self.sweeps, None, None), limit=self.limit)
+    def grown(self, target: Target) -> "Schedule":
+        """One step longer. Its draws up to the present length are among the present ones."""
+        sweeps = min(self.limit, _ROUND_SWEEPS * math.ceil(_GROWTH * self.sweeps / _ROUND_SWEEPS))
+        wanted, thin = max(self.burn_in, _BURN_IN_SHARE * sweeps), self.thin
+        while (sweeps - wanted) // thin > _affordable_draws(target):
+            thin *= 2
+        burn_in = self.burn_in + thin * math.ceil((wanted - self.burn_in) / thin)
+        return replace(self, sweeps=sweeps, burn_in=burn_in, thin=thin)
+
+    def survivors(self, grown: "Schedule") -> slice:
+        """Which of this schedule's draws a grown one keeps."""
+        step = grown.thin // self.thin
+        return slice((grown.burn_in - self.burn_in) // self.thin + step - 1, None, step)
+
+
+class _Plan(NamedTuple):
+    first: int
+    limit: int
+    until: str
 
 
 def choose_schedule(
-    target: Target, sampler: str, sweeps: int | None, burn_in: int | None, thin: int | None
+    target: Target,
+    sampler: str,
+    sweeps: int | None,
+    burn_in: int | None,
+    thin: int | None,
+    until: str | None = None,
 ) -> Schedule:
+    check_until(until, sweeps=sweeps, burn_in=burn_in, thin=thin)
     if sweeps is not None:
         return _fixed(target, whole("sweeps", sweeps), burn_in, thin)
-    first, limit = (_PAPER_SWEEPS, _PAPER_SWEEPS) if sampler == "gibbs" else _default_sweeps(target)
+    plan = _plan(target, sampler, until)
     if burn_in is None and thin is None:
-        return replace(_fixed(target, first, None, None), limit=limit)
+        return replace(_fixed(target, plan.first, None, None), limit=plan.limit, until=plan.until)
     least = 2 * max(
         whole("burn_in", burn_in or 0, 0), 10 * whole("thin", 1 if thin is None else thin)
     )
-    return _fixed(target, max(limit, least), burn_in, thin)
+    return _fixed(target, max(min(_FIXED_LENGTH * plan.first, plan.limit), least), burn_in, thin)
 
 
-def _default_sweeps(target: Target) -> tuple[int, int]:
-    """The first and the longest run, from the data's size alone, so that a seed fixes them."""
+def waiting(schedule: Schedule, target: Target, sampler: str, until: str) -> Schedule:
+    """The same run, now waiting for this, with room to grow even if it had reached its limit."""
+    limit = max(_plan(target, sampler, until).limit, 2 * schedule.sweeps)
+    return replace(schedule, limit=limit, until=until)
+
+
+def check_until(until: str | None, **lengths: int | None) -> None:
+    if until not in (None, "groups", "clusters"):
+        raise ValueError(f"{option('until')} must be 'groups' or 'clusters', not {until!r}.")
+    for name, length in lengths.items():
+        if until is not None and length is not None:
+            raise ValueError(
+                f"{option('until')} lets the run choose its own length, which {option(name)} "
+                "fixes. Give only one of the two."
+            )
+
+
+def _plan(target: Target, sampler: str, until: str | None) -> _Plan:
+    plan = (
+        _Plan(_PAPER_SWEEPS, _PAPER_SWEEPS, "clusters") if sampler == "gibbs" else _by_size(target)
+    )
+    patience = _PATIENCE if until == "clusters" else 1
+    return _Plan(plan.first, patience * plan.limit, until or plan.until)
+
+
+def _by_size(target: Target) -> _Plan:
+    """From the data's size alone, so that a seed fixes the result."""
     cells = sum(layer.codes.nnz for layer in target.layers)
     if cells > 5_000_000:
-        return 60, 120
+        return _Plan(60, 120, "groups")
     if sum(target.shape) > 5000:
-        return 200, 400
+        return _Plan(80, 400, "groups")
     if cells > 500_000:
-        return 200, 800
-    # Up to here a sweep is cheap, and more data means more clusters and slower mixing.
-    return (200, 3200) if cells > 20_000 and sum(target.shape) > 500 else (160, 1280)
+        return _Plan(100, 800, "groups")
+    # More data means more clusters, and those take thousands of sweeps to converge.
+    if cells > 10_000 or sum(target.shape) > 500:
+        return _Plan(100, 2000, "groups")
+    return _Plan(120, 4000, "clusters")
+
+
+def _affordable_draws(target: Target) -> int:
+    return max(_FEWEST_DRAWS, min(_MOST_DRAWS, _MOST_KEPT_LABELS // sum(target.shape)))
 
 
 def _fixed(target: Target, sweeps: int, burn_in: int | None, thin: int | None) -> Schedule:
     burn_in = sweeps // 2 if burn_in is None else whole("burn_in", burn_in, 0)
     if burn_in >= sweeps:
         raise ValueError(
-            f"burn_in={burn_in} leaves nothing of sweeps={sweeps}, which counts the burn-in. "
-            "Raise sweeps or lower burn_in."
+            f"{option('burn_in', burn_in)} leaves nothing of {option('sweeps', sweeps)}, which "
+            f"counts the burn-in. Raise {option('sweeps')} or lower {option('burn_in')}."
         )
-    draws = max(20, min(_MOST_DRAWS, _MOST_KEPT_LABELS // sum(target.shape)))
-    thin = math.ceil((sweeps - burn_in) / draws) if thin is None else whole("thin", thin)
-    if thin > sweeps - burn_in:
+    after = sweeps - burn_in
+    thin = math.ceil(after / _affordable_draws(target)) if thin is None else whole("thin", thin)
+    if thin > after:
         raise ValueError(
-            f"thin={thin} keeps none of the {sweeps - burn_in} sweeps after burn-in. Lower it."
+            f"{option('thin', thin)} keeps none of the {counted(after, 'sweep')} after burn-in. "
+            "Lower it."
         )
     return Schedule(sweeps, burn_in, thin, sweeps)

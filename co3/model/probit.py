@@ -127,6 +127,11 @@ class Probit:
         self._design = design.reshape(self.others * layout.cuts, layout.width).T
         self._offsets = self.scaled_cuts[None].repeat(self.others, axis=0).ravel()
 
+    def slot_design(self) -> Floats:
+        """(slots, width): each slot's scaled mean is its row times the factors."""
+        design = self.scaled_factors[:, None, :] * self.layout.channel_mask
+        return np.asarray(design.reshape(-1, self.layout.width))
+
     def excess(self, factors: Floats) -> Floats:
         """(mean - cut) / noise, of shape (clusters * other clusters, cuts)."""
         excess = factors.dot(self._design)

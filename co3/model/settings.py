@@ -28,7 +28,8 @@ class Model:
         Length of each factor vector, the paper's d.
     cutoffs : None, "even" or increasing numbers
         None learns them. "even" fixes them at the normal quantiles of 1/levels, 2/levels, ...
-        Numbers fix them, one fewer than the levels; with layers, give one sequence for each.
+        Numbers fix them, one fewer than the levels; with layers or sections, give one sequence
+        for each.
     response_variance, missingness_variance : None, float or InverseGamma
         A number fixes the noise variance. None learns it under ``InverseGamma(2, 0.5)``.
     row_concentration, column_concentration : float or Gamma
@@ -37,6 +38,7 @@ class Model:
         "ignorable" treats missing cells like excluded ones.
     max_clusters : int, pair of ints or None
         Truncates the prior to partitions of at most this many clusters (rows, columns).
+        With sections, the columns' bound holds in each.
         None leaves a side of up to 1,000 items unbounded, and bounds a longer one at 256.
     row_prior, column_prior : MatrixNormal, optional
         Base measures of the factors. By default each vector is N(0, I / sqrt(dim)).

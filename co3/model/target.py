@@ -4,12 +4,15 @@ Everything that differs between rows and columns is a pair, indexed by *side* (0
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtri
 
 from co3._util.arrays import Floats
+from co3._util.wording import counted
 from co3.matrix.ordinal import OrdinalMatrix
+from co3.matrix.sections import Sections
 from co3.model.distributions import Gamma, InverseGamma, MatrixNormal
 from co3.model.probit import Layout
 from co3.model.settings import DEFAULT_VARIANCE_PRIOR, Model
@@ -20,7 +23,10 @@ _MOST_CLUSTERS = int(np.iinfo(np.int16).max)
 
 
 class BaseMeasure:
-    """The Gaussian prior of a cluster's factors, which falls into independent, equal *bundles*."""
+    """The Gaussian prior of a cluster's factors, which falls into independent *bundles*.
+
+    A bundle is a run of parts that the prior ties together: by default, a single part.
+    """
 
     def __init__(self, mean: Floats, covariance: Floats, bundles: int) -> None:
         self.mean, self.covariance, self.bundles = mean, covariance, bundles
@@ -46,21 +52,35 @@ class BaseMeasure:
 
 
 class Target:
-    """Raises ``ValueError`` where the model does not suit the data."""
+    """Raises ``ValueError`` where the model does not suit the data.
+
+    Attributes
+    ----------
+    layout : Layout
+        Of all layers, or of all sections: where their cutoffs and variances lie.
+    sections : tuple of Target
+        Each section as a target of its own, or else this one alone.
+    spans : tuple of slice
+        Each section's columns.
+    """
 
     def __init__(self, layers: Mapping[str, OrdinalMatrix], model: Model) -> None:
         self.layers, self.model = list(layers.values()), model
-        self.shape = self.layers[0].shape
-        self.layout = layout = Layout(
-            [len(layer.levels) for layer in self.layers],
-            model.dim,
+        sections = layers if isinstance(layers, Sections) and len(layers) > 1 else None
+        self.shape = (sections or self.layers[0]).shape
+        self.spans = tuple(sections.spans.values()) if sections else (slice(0, self.shape[1]),)
+        levels, informative = (
+            [len(x.levels) for x in self.layers],
             model.missingness == "informative",
         )
-        moments = [_moments(name, getattr(model, name), layout) for name in _PRIOR_NAMES]
-        self.bundles = _independent_bundles([covariance for _, covariance in moments], layout)
+        self.layout = layout = Layout(levels, model.dim, informative)
+        # Layers have factors of their own, while sections share those of the rows.
+        factors = Layout(levels[:1], model.dim, informative) if sections else layout
+        moments = [_moments(name, getattr(model, name), factors) for name in _PRIOR_NAMES]
+        self.bundles = _independent_bundles([covariance for _, covariance in moments], factors)
         self.priors = tuple(BaseMeasure(*side, self.bundles) for side in moments)
-        self.part_bundle = np.arange(layout.parts) // (layout.parts // self.bundles)
-        self.channel_bundles = np.eye(self.bundles)[self.part_bundle[layout.channel_part]]
+        self.part_bundle = np.arange(factors.parts) // (factors.parts // self.bundles)
+        self.channel_bundles = np.eye(self.bundles)[self.part_bundle[factors.channel_part]]
         self.max_clusters = _cluster_bounds(model, self.shape)
 
         self.learns_cutoffs = model.cutoffs is None
@@ -76,10 +96,25 @@ class Target:
         self.variance_scales = np.array([prior.scale for prior in priors])
         self.initial_variances = np.array([s if isinstance(s, float) else 0.5 for s in settings])
 
-        self.concentrations = (model.row_concentration, model.column_concentration)
+        self.concentrations = (
+            model.row_concentration,
+            *[model.column_concentration] * len(self.spans),
+        )
         self.initial_concentrations = np.array(
             [c.shape / c.rate if isinstance(c, Gamma) else c for c in self.concentrations]
         )
+        self._own_sections = tuple(map(self._section, enumerate(sections))) if sections else ()
+
+    @property
+    def sections(self) -> tuple["Target", ...]:
+        return self._own_sections or (self,)
+
+    def _section(self, place: tuple[int, str]) -> "Target":
+        position, name = place
+        fixed = self.initial_cutoffs[self.layout.layer_cutoffs(position)].tolist()
+        cutoffs = None if self.learns_cutoffs else fixed
+        model = replace(self.model, cutoffs=cutoffs, max_clusters=self.max_clusters)
+        return Target({name: self.layers[position]}, model)
 
     def log_variance_prior(self, variances: Floats) -> Floats:
         """Density of each part's *log* variance, up to a constant."""
@@ -140,7 +175,10 @@ def _cutoffs(model: Model, layers: Mapping[str, OrdinalMatrix]) -> Floats:
     by_layer = bool(model.cutoffs) and isinstance(model.cutoffs[0], tuple)
     given = list(model.cutoffs) if by_layer else [model.cutoffs] * len(layers)
     if len(given) != len(layers):
-        raise ValueError(f"cutoffs has {len(given)} sequences for {len(layers)} layers.")
+        noun = "section" if isinstance(layers, Sections) else "layer"
+        raise ValueError(
+            f"cutoffs has {counted(len(given), 'sequence')} for {counted(len(layers), noun)}."
+        )
     arrays = [np.array(cutoffs, dtype=float) for cutoffs in given]
     for (name, layer), cutoffs in zip(layers.items(), arrays, strict=True):
         if len(cutoffs) != len(layer.levels) - 1:

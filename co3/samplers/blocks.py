@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from co3._util.arrays import Floats
+from co3._util.arrays import Floats, joined
 from co3.model.target import Target
-from co3.samplers.conditionals import Conditionals, Prepared
+from co3.samplers.conditionals import Prepared, Section, row_counts, view_of
 from co3.samplers.counts import Counts
+from co3.samplers.effort import Effort
 from co3.samplers.metropolis import Acceptance
 from co3.samplers.moves.basis import change_basis
 from co3.samplers.moves.births import births_and_deaths
@@ -14,93 +15,115 @@ from co3.samplers.moves.cutoffs import update_cutoffs
 from co3.samplers.moves.factors import update_factors
 from co3.samplers.moves.relabel import relabel
 from co3.samplers.moves.slide import slide_cutoffs
-from co3.samplers.moves.split_merge import pick_pairs, split_and_merge
+from co3.samplers.moves.split_merge import split_and_merge
 from co3.samplers.moves.stretch import stretch
 from co3.samplers.moves.variances import update_variances
-from co3.samplers.state import Clusters, State
-from co3.samplers.view import View
-
-# Relabelling and new factors do most of the mixing and run in every sweep. The other moves run
-# at random, this often.
-_SPLIT_CHANCE, _BIRTH_CHANCE, _GLOBAL_CHANCE, _SYMMETRY_CHANCE = 0.3, 0.75, 0.4, 0.6
-# Many pairs share a cluster with an earlier one, and are passed over.
-_PAIRS_PICKED, _PAIRS_TRIED = 40, 12
-# A round of moves on block counts costs as much as counting this many cells for each entry,
-# with NumPy's overhead as so many further entries.
-_CELLS_PER_ENTRY, _OVERHEAD_ENTRIES, _MOST_ROUNDS = 500, 5000, 10
+from co3.samplers.pairs import pick_pairs
+from co3.samplers.state import Clusters, State, by_section, whole_state
+from co3.samplers.view import View, Weighed
 
 
 class BlockSampler:
-    """Whether and how a move runs never depends on the part of the state that it changes."""
+    """Whether and how a move runs never depends on the part of the state that it changes.
+
+    A ``partition`` is 0 for the rows, and counts on through the sections' columns.
+    """
 
     def __init__(self, target: Target, prepared: Prepared) -> None:
         self.target, self.positions, self.acceptance = target, prepared.positions, Acceptance()
-        self.given = Conditionals(target, prepared.coding, self.acceptance)
-        self._stored = len(prepared.coding.cells[0].codes)
-        self._counted: tuple[State, Floats] | None = None
+        self.sections = [
+            Section(section, coding, self.acceptance)
+            for section, coding in zip(target.sections, prepared.codings, strict=True)
+        ]
+        self.effort = Effort(target)
+        self._counted: tuple[State, list[Floats]] | None = None
 
     def sweep(self, rng: np.random.Generator, state: State) -> State:
-        for side in (0, 1):
-            view, clusters = self.given.view(state, side), state.side(side)
-            counts = self.given.counts(state.side(1 - side), side)
-            clusters = self.update_labels(rng, view, counts, clusters, side, _BIRTH_CHANCE)
-            blocks = counts.totals(clusters.labels, len(clusters.factors))
-            state = state.with_side(side, update_factors(rng, view, blocks, clusters))
-        return self.update_parameters(rng, state, self.given.flip(blocks), _GLOBAL_CHANCE)
-
-    def update_labels(
-        self,
-        rng: np.random.Generator,
-        view: View,
-        counts: Counts,
-        clusters: Clusters,
-        side: int,
-        birth_chance: float,
-    ) -> Clusters:
-        items = len(clusters.labels)
-        if items > 1 and rng.random() < _SPLIT_CHANCE:
-            pool = round(min(items**0.5, 100) ** rng.random())
-            pairs = pick_pairs(rng, self.positions[side], _PAIRS_PICKED, pool)
-            clusters = split_and_merge(rng, view, counts, clusters, pairs, _PAIRS_TRIED)
-        if birth_chance == 1 or rng.random() < birth_chance:
-            visit_rate = min(1.0, (20 + 0.3 * items**0.5) / items)
-            clusters = births_and_deaths(rng, view, counts, clusters, visit_rate)
-        return relabel(rng, view, counts, clusters)
-
-    def update_parameters(
-        self, rng: np.random.Generator, state: State, blocks: Floats, global_chance: float
-    ) -> State:
-        # With thousands of cells to a block, further moves on block counts are nearly free.
-        rounds = self._stored // (_CELLS_PER_ENTRY * (blocks.size + _OVERHEAD_ENTRIES))
-        for _ in range(min(_MOST_ROUNDS, rounds)):
-            state = self._update_globals(rng, state, blocks)
-            for side in (0, 1):
-                clusters = update_factors(
-                    rng, self.given.view(state, side), blocks, state.side(side)
-                )
-                state, blocks = state.with_side(side, clusters), self.given.flip(blocks)
-        if global_chance == 1 or rng.random() < global_chance:
-            state = self._update_globals(rng, state, blocks)
+        """One pass through the moves, each of which leaves the posterior as it is."""
+        states, blocks = self.update_partitions(rng, by_section(self.target, state))
+        for _ in range(self.effort.extra_rounds(blocks)):
+            states = self.update_all_factors(rng, self.update_probits(rng, states, blocks), blocks)
+        if rng.random() < self.effort.probit_chance:
+            states = self.update_probits(rng, states, blocks)
+        state = whole_state(states)
+        if rng.random() < self.effort.basis_chance:
+            state = change_basis(rng, self.target.sections[0], state)
         state = update_concentrations(rng, self.target, state)
         self._counted = state, blocks
         return state
 
-    def log_likelihood(self, state: State) -> float:
-        if self._counted is None or self._counted[0] is not state:
-            self._counted = state, self.given.blocks(state.rows, state.columns)
-        return float(self.given.block_counts(self._counted[1]).score(state).likelihood.sum())
+    def update_partitions(
+        self, rng: np.random.Generator, states: list[State]
+    ) -> tuple[list[State], list[Floats]]:
+        """The rows, then each section's columns. Also gives each section's block counts."""
+        view, counts = view_of(self.sections, states, 0), row_counts(self.sections, states)
+        rows = self.update_partition(rng, 0, view, counts, states[0].rows).clusters
+        updated, blocks = [], []
+        for partition, (section, state) in enumerate(zip(self.sections, states, strict=True), 1):
+            state = state._replace(rows=rows)
+            view, counts = section.view(state, 1), section.counts(rows, 1)
+            columns = self.update_partition(rng, partition, view, counts, state.columns)
+            updated.append(state._replace(columns=columns.clusters))
+            blocks.append(section.flip(columns.blocks))
+        return updated, blocks
 
-    def _update_globals(self, rng: np.random.Generator, state: State, blocks: Floats) -> State:
-        target, counts = self.target, self.given.block_counts(blocks)
-        current = counts.score(state)
-        if target.learns_variance.any():
-            current = update_variances(rng, counts, current)
-        if target.learns_cutoffs:
-            for layer in range(len(target.layers)):
-                current = slide_cutoffs(rng, counts, current, layer, int(rng.random() < 0.5))
-            for parity in (0, 1) if max(target.layout.level_counts) > 2 else ():
-                current = update_cutoffs(rng, counts, current, parity)
-        state = current.state
-        if rng.random() < _SYMMETRY_CHANCE:
-            state = stretch(rng, target, change_basis(rng, target, state))
-        return state
+    def update_partition(
+        self,
+        rng: np.random.Generator,
+        partition: int,
+        view: View,
+        counts: Counts,
+        clusters: Clusters,
+    ) -> Weighed:
+        """One side's labels and factors, given everything else."""
+        plan = self.effort.partitions[partition]
+        if rng.random() < plan.birth_chance:
+            clusters = births_and_deaths(rng, view, counts, clusters, plan.visit_rate)
+        clusters = relabel(rng, view, counts, clusters)
+        blocks = counts.totals(clusters.labels, len(clusters.factors))
+        weighed = update_factors(rng, view, blocks, clusters)
+        if plan.pairs and rng.random() < plan.split_chance:
+            pairs = pick_pairs(rng, self.positions[partition], plan.pairs)
+            weighed = split_and_merge(rng, view, counts, weighed, pairs)
+        return weighed
+
+    def update_probits(
+        self, rng: np.random.Generator, states: list[State], blocks: list[Floats]
+    ) -> list[State]:
+        """Each section's variances and cutoffs. Rows that sections share stay as they are."""
+        updated, owns_rows = [], len(states) == 1
+        for section, state, own in zip(self.sections, states, blocks, strict=True):
+            target, counts = section.target, section.block_counts(own)
+            current = counts.score(state)
+            if target.learns_variance.any():
+                current = update_variances(rng, counts, current)
+            for layer in range(len(target.layers) * target.learns_cutoffs):
+                side = int(rng.random() < 0.5) if owns_rows else 1
+                current = slide_cutoffs(rng, counts, current, layer, side)
+            if target.learns_cutoffs and max(target.layout.level_counts) > 2:
+                for parity in (0, 1):
+                    current = update_cutoffs(rng, counts, current, parity)
+            updated.append(stretch(rng, target, current.state, row_power=0.5 * owns_rows))
+        return updated
+
+    def update_all_factors(
+        self, rng: np.random.Generator, states: list[State], blocks: list[Floats]
+    ) -> list[State]:
+        """Both sides' factors at fixed labels, which needs no counting."""
+        view = view_of(self.sections, states, 0)
+        rows = update_factors(rng, view, joined(blocks, axis=1), states[0].rows).clusters
+        updated = []
+        for section, state, own in zip(self.sections, states, blocks, strict=True):
+            state = state._replace(rows=rows)
+            columns = update_factors(rng, section.view(state, 1), section.flip(own), state.columns)
+            updated.append(state._replace(columns=columns.clusters))
+        return updated
+
+    def log_likelihood(self, state: State) -> float:
+        pairs = list(zip(self.sections, by_section(self.target, state), strict=True))
+        if self._counted is None or self._counted[0] is not state:
+            self._counted = state, [section.blocks(x.rows, x.columns) for section, x in pairs]
+        return sum(
+            float(section.block_counts(blocks).score(own).likelihood.sum())
+            for (section, own), blocks in zip(pairs, self._counted[1], strict=True)
+        )

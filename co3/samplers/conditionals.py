@@ -4,15 +4,16 @@ Nothing kept here changes a draw, so a chain may be handed from worker to worker
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from co3._util.arrays import Floats
+from co3._util.arrays import Floats, joined
 from co3.model.probit import Probit
 from co3.model.target import Target
 from co3.samplers.block_counts import BlockCounts
-from co3.samplers.counts import Counts
+from co3.samplers.counts import Counts, side_by_side
 from co3.samplers.laplace import Laplace, Parabolas
 from co3.samplers.metropolis import Acceptance
 from co3.samplers.positions import embed
@@ -24,16 +25,23 @@ from co3.samplers.view import View
 class Prepared(NamedTuple):
     """What all chains of a run share."""
 
-    coding: Coding
-    positions: tuple[Floats, Floats]
+    codings: tuple[Coding, ...]  # by section
+    positions: tuple[Floats, ...]  # of the rows, then of each section's columns
 
     @classmethod
     def build(cls, rng: np.random.Generator, target: Target) -> "Prepared":
-        coding = Coding.build(target)
-        return cls(coding, embed(rng, target, coding))
+        codings = tuple(map(Coding.build, target.sections))
+        places = (embed(rng, *pair) for pair in zip(target.sections, codings, strict=True))
+        rows, columns = zip(*places, strict=True)
+        return cls(codings, (joined(rows, axis=1), *columns))
 
 
-class Conditionals:
+class Section:
+    """The columns that share their scales, with all rows. A plain matrix is one section.
+
+    Its methods take the section's own state, as `co3.samplers.state.by_section` gives it.
+    """
+
     def __init__(self, target: Target, coding: Coding, acceptance: Acceptance) -> None:
         self.target, self.acceptance = target, acceptance
         self._counters = Counter(coding, 0), Counter(coding, 1)
@@ -57,18 +65,33 @@ class Conditionals:
         cube = blocks.reshape(len(blocks), -1, self.target.layout.channels)
         return cube.swapaxes(0, 1).reshape(cube.shape[1], -1)
 
-    def view(self, state: State, side: int) -> View:
-        target, prior = self.target, self.target.priors[side]
-        probit = Probit(target.layout, state.side(1 - side).factors, state.cutoffs, state.variances)
+    def parabolas(self, probit: Probit) -> Parabolas:
         key = probit.scaled_cuts.tobytes()
         if self._parabolas is None or self._parabolas[0] != key:
-            self._parabolas = key, Parabolas(target.layout, probit.scaled_cuts, self._spacing)
-        return View(
-            probit,
-            prior,
-            Laplace(probit, prior, self._parabolas[1]),
-            np.tile(target.channel_bundles, (probit.others, 1)),
-            state.concentrations[side],
-            target.max_clusters[side],
-            self.acceptance,
-        )
+            self._parabolas = key, Parabolas(probit.layout, probit.scaled_cuts, self._spacing)
+        return self._parabolas[1]
+
+    def view(self, state: State, side: int) -> View:
+        return view_of([self], [state], side)
+
+
+def view_of(sections: Sequence[Section], states: Sequence[State], side: int) -> View:
+    """Of the rows, given all these sections; or of the columns of a single one."""
+    probits, parabolas, bundles = [], [], []
+    for section, state in zip(sections, states, strict=True):
+        target, others = section.target, state.side(1 - side).factors
+        probits.append(Probit(target.layout, others, state.cutoffs, state.variances))
+        parabolas.append(section.parabolas(probits[-1]))
+        bundles.append(np.tile(target.channel_bundles, (len(others), 1)))
+    laplace = Laplace(probits, parabolas, target.priors[side])
+    concentration, bound = state.concentrations[side], target.max_clusters[side]
+    return View(laplace, joined(bundles), concentration, bound, section.acceptance)
+
+
+def row_counts(sections: Sequence[Section], states: Sequence[State]) -> Counts:
+    """Each row's counts by the column clusters of all sections."""
+    pairs = list(zip(sections, states, strict=True))
+    return side_by_side(
+        [section.counts(state.columns, 0) for section, state in pairs],
+        [len(state.columns.factors) * section.target.layout.channels for section, state in pairs],
+    )

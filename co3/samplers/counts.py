@@ -1,6 +1,6 @@
 """Given the other side's partition, an item matters only through its counts in each slot."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -15,13 +15,15 @@ class Counts(Protocol):
     def take(self, items: Ints) -> Floats:
         """Some items' counts."""
 
-    def subset(self, items: Ints) -> "Counts": ...
+    def subset(self, items: Ints | slice) -> "Counts": ...
 
     def scores(self, table: Floats) -> Iterator[tuple[slice, Floats]]:
         """Runs of items with their log-likelihoods under a (clusters, slots) table."""
 
     def totals(self, labels: Ints, clusters: int) -> Floats:
         """The counts of each cluster, (clusters, slots)."""
+
+    def __len__(self) -> int: ...
 
 
 class PlainCounts:
@@ -30,11 +32,14 @@ class PlainCounts:
     def __init__(self, values: Floats) -> None:
         self.values = values
 
+    def __len__(self) -> int:
+        return len(self.values)
+
     def take(self, items: Ints) -> Floats:
         return self.values.take(items, axis=0)
 
-    def subset(self, items: Ints) -> "PlainCounts":
-        return PlainCounts(self.take(items))
+    def subset(self, items: Ints | slice) -> "PlainCounts":
+        return PlainCounts(self.values[items])
 
     def scores(self, table: Floats) -> Iterator[tuple[slice, Floats]]:
         for run in chunks(len(self.values), len(table)):
@@ -56,6 +61,9 @@ class StoredCounts:
     def __init__(self, tallies: Any, effects: Floats, empty: Floats) -> None:
         self.tallies, self.effects, self.empty = tallies, effects, empty
 
+    def __len__(self) -> int:
+        return int(self.tallies.shape[0])
+
     def expand(self, tallies: Any, items: Any = 1) -> Floats:
         """Counts from rows of tallies that each sum over this many items."""
         dense = tallies.toarray() if sparse.issparse(tallies) else tallies
@@ -65,7 +73,7 @@ class StoredCounts:
     def take(self, items: Ints) -> Floats:
         return self.expand(self.tallies[items])
 
-    def subset(self, items: Ints) -> "StoredCounts":
+    def subset(self, items: Ints | slice) -> "StoredCounts":
         return StoredCounts(self.tallies[items], self.effects, self.empty)
 
     def scores(self, table: Floats) -> Iterator[tuple[slice, Floats]]:
@@ -85,8 +93,45 @@ class StoredCounts:
         return self.expand(sums, np.bincount(labels, minlength=clusters)[:, None])
 
     def _runs(self, outputs: int) -> Iterator[slice]:
-        items = self.tallies.shape[0]
-        return chunks(items, max(outputs, self.tallies.size // items))
+        return chunks(len(self), max(outputs, self.tallies.size // len(self)))
+
+
+class SectionCounts:
+    """The rows' counts in several sections, whose slots lie end to end."""
+
+    def __init__(self, sections: Sequence[Counts], widths: Sequence[int]) -> None:
+        self.sections, self.widths = sections, widths
+
+    def take(self, items: Ints) -> Floats:
+        return np.hstack([counts.take(items) for counts in self.sections])
+
+    def subset(self, items: Ints | slice) -> "SectionCounts":
+        return SectionCounts([counts.subset(items) for counts in self.sections], self.widths)
+
+    def scores(self, table: Floats) -> Iterator[tuple[slice, Floats]]:
+        tables = np.split(table, np.cumsum(self.widths)[:-1], axis=1)
+        for run in chunks(len(self), len(table)):
+            scores = np.zeros((run.stop - run.start, len(table)))
+            for counts, own in zip(self.sections, tables, strict=True):
+                for part, values in counts.subset(run).scores(own):
+                    scores[part] += values
+            yield run, scores
+
+    def totals(self, labels: Ints, clusters: int) -> Floats:
+        return np.hstack([counts.totals(labels, clusters) for counts in self.sections])
+
+    def __len__(self) -> int:
+        return len(self.sections[0])
+
+
+def side_by_side(sections: Sequence[Counts], widths: Sequence[int]) -> Counts:
+    """The rows' counts in all sections, given each one's number of slots."""
+    if len(sections) == 1:
+        return sections[0]
+    plain = [counts.values for counts in sections if isinstance(counts, PlainCounts)]
+    if len(plain) == len(sections):
+        return PlainCounts(np.hstack(plain))
+    return SectionCounts(sections, widths)
 
 
 def _membership(labels: Ints, clusters: int) -> Any:

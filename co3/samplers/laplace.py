@@ -6,14 +6,15 @@ are looked up on a grid instead of being computed.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import ndtri
 
-from co3._util.arrays import Floats
+from co3._util.arrays import Floats, Ints, joined
 from co3.model.probit import Layout, Probit, interval_derivatives
 from co3.model.target import BaseMeasure
+from co3.samplers.proposal import Proposal
 
 # Beyond this many noise deviations from every cut, a log probability is flat or a parabola.
 _REACH = 7.0
@@ -21,7 +22,7 @@ _MOST_POINTS = 2000
 # Newton's method creeps outward on unanimous blocks. A barely smoothed guess and a first step
 # that overshoots save it about half of its steps. The tolerance is in log density.
 _SMOOTHING, _OVERSHOOT = 0.02, 1.2
-_LEAST_STEPS, _MOST_STEPS, _TOLERANCE = 2, 12, 2.0
+_MOST_FURTHER_STEPS, _TOLERANCE = 9, 1.0
 
 
 class Parabolas:
@@ -32,89 +33,93 @@ class Parabolas:
     """
 
     def __init__(self, layout: Layout, scaled_cuts: Floats, spacing: float) -> None:
-        self.first = scaled_cuts.min(initial=0.0) - _REACH
-        span = scaled_cuts.max(initial=0.0) + _REACH - self.first
-        self.spacing = max(spacing, span / _MOST_POINTS)
-        self.points = math.ceil(span / self.spacing)
-        means = self.first + self.spacing * (np.arange(self.points) + 0.5)
+        first = scaled_cuts.min(initial=0.0) - _REACH
+        span = scaled_cuts.max(initial=0.0) + _REACH - first
+        spacing = max(spacing, span / _MOST_POINTS)
+        points = math.ceil(span / spacing)
+        means = first + spacing * (np.arange(points) + 0.5)
+        starts = np.arange(layout.channels) * float(points)
+        # For each channel: the place of mean 0, its first and last place, and places to a unit.
+        self.places = np.array([starts - first / spacing, starts, starts + (points - 1), starts])
+        self.places[3] = 1 / spacing
         lower, upper = layout.bounds(scaled_cuts)
         slope, curvature = interval_derivatives(lower[:, None] - means, upper[:, None] - means)
         self.curvature, self.shift = curvature.ravel(), (slope + curvature * means).ravel()
 
 
-class Proposal(NamedTuple):
-    """Independent multivariate t distributions, one for each of (clusters, bundles)."""
-
-    mode: Floats  # (clusters, bundles, size)
-    root: Floats  # lower Cholesky factors of the precisions
-    inverse_root: Floats
-    freedom: float
-    constant: Floats  # (clusters, bundles)
-
-    def draw(self, rng: np.random.Generator, *leading: int) -> Floats:
-        """Factors of shape (*leading, clusters, parts * dim)."""
-        shape = (*leading, *self.mode.shape)
-        white = rng.standard_normal(shape)
-        white *= np.sqrt(self.freedom / rng.chisquare(self.freedom, (*shape[:-1], 1)))
-        draws = self.mode + (white[..., None, :] @ self.inverse_root)[..., 0, :]
-        return np.asarray(draws.reshape(*shape[:-2], -1))
-
-    def log_density(self, factors: Floats) -> Floats:
-        """By bundle: (..., clusters, bundles)."""
-        size = self.mode.shape[-1]
-        offsets = factors.reshape(*factors.shape[:-1], -1, size) - self.mode
-        white = (offsets[..., None, :] @ self.root)[..., 0, :]
-        distances = np.vecdot(white, white) / self.freedom
-        return np.asarray(self.constant - 0.5 * (self.freedom + size) * np.log1p(distances))
-
-
 class Laplace:
-    """Fits proposals to rows of counts by Newton's method, all rows and bundles at once."""
+    """Fits proposals to rows of counts by Newton's method, all rows and bundles at once.
 
-    def __init__(self, probit: Probit, prior: BaseMeasure, parabolas: Parabolas) -> None:
-        layout = probit.layout
-        self.probit, self.prior, self.parabolas = probit, prior, parabolas
-        design = probit.scaled_factors[:, None, :] * layout.channel_mask
-        self._design = design.reshape(-1, layout.width)
-        self._grid_design = self._design.T / parabolas.spacing
+    The slots of several sections lie end to end, each with its own probit and parabolas.
+    """
+
+    def __init__(
+        self, probits: Sequence[Probit], parabolas: Sequence[Parabolas], prior: BaseMeasure
+    ) -> None:
+        self.probits, self.prior = probits, prior
+        self._curvature = joined([grid.curvature for grid in parabolas])
+        self._shift = joined([grid.shift for grid in parabolas])
+        self._design = joined([probit.slot_design() for probit in probits])
         bundled = self._design.reshape(len(self._design), prior.bundles, -1)
         self._outer = (bundled[..., None] * bundled[..., None, :]).reshape(len(bundled), -1)
-        self._grid_starts = np.arange(len(bundled)) % layout.channels * parabolas.points
+        places, start = [], 0
+        for probit, grid in zip(probits, parabolas, strict=True):
+            place = grid.places + np.array([[start], [start], [start], [0]])
+            places.append(np.tile(place, probit.others))
+            start += len(grid.shift)
+        self._origin, self._lowest, self._highest, self._steps = joined(places, axis=1)
 
     def __call__(self, counts: Floats) -> Proposal:
-        """A proposal for each row of counts."""
-        guess = empirical_means(self.probit.layout, self.probit.scaled_cuts, counts, _SMOOTHING)
-        precision, shift = self._expand(counts, guess / self.parabolas.spacing)
-        for step in range(1, _MOST_STEPS):
-            mode = np.linalg.solve(precision, shift)
-            if step == 1:
-                mode *= _OVERSHOOT
-            positions = mode.reshape(len(counts), -1).dot(self._grid_design)
-            precision, shift = self._expand(counts, positions)
-            if step >= _LEAST_STEPS and _gain(precision, shift, mode) < _TOLERANCE:
+        """A proposal for each row of counts, which does not depend on the other rows."""
+        precision, shift = self._expand(counts, self._guess(counts))
+        for overshoot in (_OVERSHOOT, 1.0):
+            mode = overshoot * np.linalg.solve(precision, shift)
+            precision, shift = self._expand(counts, self._means(mode))
+        rough = np.flatnonzero(_gain(precision, shift, mode) > _TOLERANCE)
+        for _ in range(_MOST_FURTHER_STEPS):
+            if not len(rough):
                 break
-        root = np.linalg.cholesky(precision)
-        inverse_root = np.linalg.inv(root)
-        mode = ((inverse_root @ shift).mT @ inverse_root)[..., 0, :]
-        size = mode.shape[-1]
-        freedom = 6.0 + size
-        constant = np.log(root.diagonal(axis1=-2, axis2=-1)).sum(axis=-1) + (
-            math.lgamma((freedom + size) / 2)
-            - math.lgamma(freedom / 2)
-            - size / 2 * math.log(freedom * math.pi)
-        )
-        return Proposal(mode, root, inverse_root, freedom, constant)
+            mode = np.linalg.solve(precision[rough], shift[rough])
+            precision[rough], shift[rough] = closer = self._expand(counts[rough], self._means(mode))
+            rough = rough[_gain(*closer, mode) > _TOLERANCE]
+        return Proposal.around(precision, shift)
 
-    def _expand(self, counts: Floats, positions: Floats) -> tuple[Floats, Floats]:
-        """The Gaussian that matches the posterior around these means, given in grid steps."""
-        parabolas, prior = self.parabolas, self.prior
-        positions -= parabolas.first / parabolas.spacing
-        np.minimum(np.maximum(positions, 0, out=positions), parabolas.points - 1, out=positions)
-        points = positions.astype(np.intp)
-        points += self._grid_starts
-        precision = (counts * parabolas.curvature.take(points)).dot(self._outer)
-        shift = (counts * parabolas.shift.take(points)).dot(self._design) + prior.shift
-        precision = precision.reshape(-1, *prior.bundle_precision.shape) + prior.bundle_precision
+    def slopes(self, modes: Floats) -> Floats:
+        """(clusters, slots): how fast each slot's log probability grows with its scaled mean."""
+        means = self._means(modes)
+        points = self._points(means.copy())
+        return np.asarray(self._shift.take(points) - self._curvature.take(points) * means)
+
+    def gradients(self, weighted_slopes: Floats) -> Floats:
+        """(items, width): the log-likelihood's gradient in the factors, from counts * slopes."""
+        return np.asarray(weighted_slopes.dot(self._design))
+
+    def _guess(self, counts: Floats) -> Floats:
+        guesses, start = [], 0
+        for probit in self.probits:
+            own = counts[:, start : (start := start + probit.others * probit.layout.channels)]
+            guesses.append(empirical_means(probit.layout, probit.scaled_cuts, own, _SMOOTHING))
+        return joined(guesses, axis=1)
+
+    def _means(self, modes: Floats) -> Floats:
+        return np.asarray(modes.reshape(len(modes), -1).dot(self._design.T))
+
+    def _points(self, means: Floats) -> Ints:
+        """The nearest grid points. The means are overwritten."""
+        means *= self._steps
+        means += self._origin
+        np.minimum(np.maximum(means, self._lowest, out=means), self._highest, out=means)
+        return means.astype(np.intp)
+
+    def _expand(self, counts: Floats, means: Floats) -> tuple[Floats, Floats]:
+        """The Gaussian that matches the posterior around these scaled means of the slots."""
+        points, prior = self._points(means), self.prior
+        curvatures, shifts = self._curvature.take(points), self._shift.take(points)
+        curvatures *= counts
+        shifts *= counts
+        precision = curvatures.dot(self._outer).reshape(-1, *prior.bundle_precision.shape)
+        precision += prior.bundle_precision
+        shift = shifts.dot(self._design) + prior.shift
         return precision, shift.reshape(len(counts), prior.bundles, -1, 1)
 
 
@@ -132,7 +137,8 @@ def empirical_means(
     return np.asarray(means.reshape(counts.shape))
 
 
-def _gain(precision: Floats, shift: Floats, mode: Floats) -> float:
+def _gain(precision: Floats, shift: Floats, mode: Floats) -> Floats:
     """The most that one coordinate's Newton step would gain: a cheap stand-in for the full step."""
     gradient = (shift - precision @ mode)[..., 0]
-    return float(0.5 * (gradient * gradient / precision.diagonal(axis1=-2, axis2=-1)).max())
+    gains = gradient * gradient / precision.diagonal(axis1=-2, axis2=-1)
+    return np.asarray(0.5 * gains.reshape(len(gains), -1).max(axis=1))

@@ -1,5 +1,7 @@
 """Where a chain stands."""
 
+from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -27,9 +29,9 @@ class Clusters(NamedTuple):
 class State(NamedTuple):
     rows: Clusters
     columns: Clusters
-    cutoffs: Floats  # of all layers, end to end
+    cutoffs: Floats  # of all layers or sections, end to end
     variances: Floats  # by part
-    concentrations: Floats  # by side
+    concentrations: Floats  # of the rows, then of each section's columns
 
     @classmethod
     def initial(cls, target: Target, rows: Clusters, columns: Clusters) -> "State":
@@ -46,3 +48,39 @@ class State(NamedTuple):
 
     def with_side(self, side: int, clusters: Clusters) -> "State":
         return self._replace(columns=clusters) if side else self._replace(rows=clusters)
+
+
+def by_section(target: Target, state: State) -> list[State]:
+    """Each section's state, as if it were fitted alone. All hold the same rows."""
+    if len(target.spans) == 1:
+        return [state]
+    states, variances = [], state.variances.reshape(len(target.spans), -1)
+    for section, span in enumerate(target.spans):
+        labels = state.columns.labels[span]
+        first, last = labels.min(), labels.max()
+        columns = Clusters(labels - first, state.columns.factors[first : last + 1])
+        cutoffs = state.cutoffs[target.layout.layer_cutoffs(section)]
+        concentrations = state.concentrations[[0, 1 + section]]
+        states.append(State(state.rows, columns, cutoffs, variances[section], concentrations))
+    return states
+
+
+def whole_state(states: Sequence[State]) -> State:
+    """The inverse of `by_section`."""
+    if len(states) == 1:
+        return states[0]
+    rows, columns, cutoffs, variances, concentrations = zip(*states, strict=True)
+    return State(
+        rows[0],
+        end_to_end(columns),
+        np.concatenate(cutoffs),
+        np.concatenate(variances),
+        np.array([concentrations[0][0], *(pair[1] for pair in concentrations)]),
+    )
+
+
+def end_to_end(sections: Sequence[Clusters]) -> Clusters:
+    """All sections' columns. Their clusters are numbered section by section."""
+    firsts = accumulate((len(clusters.factors) for clusters in sections), initial=0)
+    labels = [clusters.labels + first for clusters, first in zip(sections, firsts, strict=False)]
+    return Clusters(np.concatenate(labels), np.concatenate([x.factors for x in sections]))

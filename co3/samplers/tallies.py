@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from co3._util.arrays import CHUNK, Floats, Ints, row_chunks
+from co3._util.arrays import CHUNK, Floats, Ints, row_chunks, runs_of
 from co3.model.target import Target
 from co3.samplers.counts import Counts, PlainCounts, StoredCounts
 from co3.samplers.state import Clusters
@@ -26,8 +26,7 @@ class Cells(NamedTuple):
     def of(self, items: Ints) -> tuple[Ints, Ints]:
         """Where these items' cells lie, and how many each has."""
         lengths = self.starts[items + 1] - self.starts[items]
-        offsets = (self.starts[items] - (lengths.cumsum() - lengths)).repeat(lengths)
-        return offsets + np.arange(len(offsets)), lengths
+        return runs_of(self.starts[items], lengths), lengths
 
 
 class Coding(NamedTuple):

@@ -1,21 +1,29 @@
 """One side's conditional posterior. Moves are written for it once, and serve both sides."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from co3._util.arrays import Floats
-from co3.model.probit import Probit
+from co3._util.arrays import Floats, joined
 from co3.model.target import BaseMeasure
-from co3.samplers.laplace import Laplace, Proposal
+from co3.samplers.laplace import Laplace
 from co3.samplers.metropolis import Acceptance
+from co3.samplers.proposal import Proposal
 from co3.samplers.state import Clusters
+
+
+class Weighed(NamedTuple):
+    """Clusters with what the factor update learned of them, which splits and merges reuse."""
+
+    clusters: Clusters
+    blocks: Floats  # (clusters, slots)
+    proposal: Proposal  # q, fitted to the blocks
+    log_weights: Floats  # (clusters,): log(prior * likelihood / q) at the present factors
 
 
 @dataclass
 class View:
-    probit: Probit
-    prior: BaseMeasure
     laplace: Laplace
     slot_bundles: Floats  # (slots, bundles): the bundle of factors on which each slot depends
     concentration: float
@@ -23,10 +31,22 @@ class View:
     acceptance: Acceptance
     _last: tuple[Floats, Floats] | None = None
 
-    def table(self, clusters: Clusters) -> Floats:
-        """The clusters' log probabilities, kept for as long as moves leave their factors alone."""
+    @property
+    def prior(self) -> BaseMeasure:
+        return self.laplace.prior
+
+    @property
+    def dim(self) -> int:
+        return self.laplace.probits[0].layout.dim
+
+    def table(self, factors: Floats) -> Floats:
+        """Log probabilities, (clusters, slots), for factors of shape (clusters, width)."""
+        return joined([probit.table(factors) for probit in self.laplace.probits], axis=1)
+
+    def cluster_table(self, clusters: Clusters) -> Floats:
+        """The clusters' table, kept for as long as moves leave their factors alone."""
         if self._last is None or self._last[0] is not clusters.factors:
-            self._last = clusters.factors, self.probit.table(clusters.factors)
+            self._last = clusters.factors, self.table(clusters.factors)
         return self._last[1]
 
     def log_weights(
@@ -34,7 +54,7 @@ class View:
     ) -> Floats:
         """log(prior * likelihood / q) by bundle, for factors of shape (..., clusters, width)."""
         if table is None:
-            table = self.probit.table(factors.reshape(-1, factors.shape[-1]))
+            table = self.table(factors.reshape(-1, factors.shape[-1]))
         likelihood = (table.reshape(*factors.shape[:-1], -1) * counts) @ self.slot_bundles
         return np.asarray(
             likelihood + self.prior.log_density(factors) - proposal.log_density(factors)

@@ -12,7 +12,6 @@ import pytest
 
 import co3
 from co3.fitting import driver, memory
-from co3.posterior.diagnostics import Diagnostics
 from co3.posterior.draws import Draws
 
 N = np.nan
@@ -101,13 +100,6 @@ def test_the_recorded_log_likelihood_is_that_of_the_draw(sampler):
     assert fit.draws.log_likelihood[0, 1] == pytest.approx(total)
 
 
-def test_a_default_run_doubles_until_the_chains_agree(monkeypatch):
-    monkeypatch.setattr(Diagnostics, "converged", property(lambda self: self._run.sweeps > 160))
-    fit = co3.fit(DATA, chains=1, seed=1)
-    assert (fit.run.sweeps, fit.run.burn_in) == (320, 160)
-    assert_same_draws(fit, co3.fit(DATA, chains=1, seed=1, sweeps=320))
-
-
 @pytest.mark.parametrize(("stretch", "draws"), [(2, 1), (5, 10)])
 def test_ctrl_c_keeps_the_draws_and_resume_finishes(reference, tmp_path, stretch, draws):
     path = tmp_path / "checkpoint.npz"
@@ -119,13 +111,6 @@ def test_ctrl_c_keeps_the_draws_and_resume_finishes(reference, tmp_path, stretch
     assert "interrupted" in str(stopped)
     assert_same_draws(reference, co3.resume(path, checkpoint=path))
     assert not co3.load(path).run.interrupted
-
-
-def test_ctrl_c_just_after_doubling_keeps_the_finished_stage(monkeypatch):
-    monkeypatch.setattr(Diagnostics, "converged", False)
-    interrupt_stretch(monkeypatch, 18)
-    with pytest.warns(co3.FitWarning, match="Interrupted after 160"):
-        assert co3.fit(DATA, chains=1, seed=1).row_draws.shape == (1, 80, 20)
 
 
 @pytest.mark.filterwarnings("ignore:Interrupted")

@@ -62,9 +62,9 @@ def test_the_papers_settings():
 
 
 @pytest.mark.parametrize(
-    ("u", "groups"),
+    ("u", "bundles"),
     [(np.eye(2), 4), ([[1, 0.5], [0.5, 1]], 2), (np.eye(4) + 0.2, 1)],
 )
-def test_correlated_parts_are_updated_together(u, groups):
+def test_correlated_parts_are_updated_together(u, bundles):
     layers = dict.fromkeys("ab", co3.OrdinalMatrix([[1, 2]]))
-    assert Target(layers, co3.Model(column_prior=co3.MatrixNormal(None, u))).groups == groups
+    assert Target(layers, co3.Model(column_prior=co3.MatrixNormal(None, u))).bundles == bundles

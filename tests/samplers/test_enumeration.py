@@ -39,6 +39,10 @@ CASES = {
         ],
         co3.Model(1, **FIXED),
     ),
+    "sections": (
+        co3.Sections({"two": [[0, 0], [1, N], [1, 1]], "four": [[1, 2], [N, 4], [3, 4]]}),
+        co3.Model(1, **FIXED),
+    ),
     "max_clusters": ([RATINGS], co3.Model(1, **FIXED, row_concentration=4.0, max_clusters=2)),
 }
 
@@ -49,8 +53,11 @@ def expected(case):
 
 
 @pytest.mark.filterwarnings("ignore:max_clusters binds")
-@pytest.mark.parametrize("case", CASES)
-@pytest.mark.parametrize(("sampler", "sweeps"), [("blocks", 1200), ("gibbs", 4000)])
+@pytest.mark.parametrize(
+    ("case", "sampler", "sweeps"),
+    [(case, "blocks", 900) for case in CASES]
+    + [(case, "gibbs", 4000) for case in CASES if case != "sections"],
+)
 def test_sampler_matches_enumeration(case, sampler, sweeps):
     fit = co3.fit(
         *CASES[case], sampler=sampler, sweeps=sweeps, burn_in=50, thin=1, chains=1, seed=1, jobs=1

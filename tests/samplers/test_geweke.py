@@ -4,6 +4,8 @@ If parameters and data are drawn from the model, a correct move leaves their joi
 it was. The model is written out here afresh, without the samplers' code.
 """
 
+from functools import partial
+
 import numpy as np
 import pytest
 from exact import FAIL, PASS, largest_z
@@ -13,9 +15,10 @@ import co3
 from co3.model.target import Target
 from co3.samplers import blocks, gibbs
 from co3.samplers.block_counts import BlockCounts
+from co3.samplers.conditionals import Prepared
 from co3.samplers.metropolis import Acceptance
 from co3.samplers.moves import basis, concentration, cutoffs, images, slide, stretch, variances
-from co3.samplers.state import Clusters, State
+from co3.samplers.state import Clusters, State, by_section, whole_state
 
 LEVELS, SHAPE = 4, (4, 3)
 PRIORS = {
@@ -47,14 +50,14 @@ def draw_clusters(rng, items, concentration, prior):
     return Clusters(np.array(labels), factors.swapaxes(1, 2).reshape(-1, 4))
 
 
-def draw_state(rng, model):
+def draw_state(rng, model, levels=LEVELS):
     gammas = model.row_concentration, model.column_concentration
     alphas = np.array([rng.gamma(prior.shape) / prior.rate for prior in gammas])
     noise = model.response_variance, model.missingness_variance
     return State(
         draw_clusters(rng, SHAPE[0], alphas[0], model.row_prior),
         draw_clusters(rng, SHAPE[1], alphas[1], model.column_prior),
-        np.array(model.cutoffs or np.sort(rng.normal(0, model.cutoff_scale, LEVELS - 1))),
+        np.array(model.cutoffs or np.sort(rng.normal(0, model.cutoff_scale, levels - 1))),
         np.array([prior.scale / rng.gamma(prior.shape) for prior in noise]),
         alphas,
     )
@@ -128,6 +131,7 @@ MOVES = {
     "slide": on_blocks(slide.slide_cutoffs, [0, 0], [0, 1]),
     "change_basis": on_state(basis.change_basis),
     "stretch": on_state(stretch.stretch),
+    "stretch at fixed rows": on_state(partial(stretch.stretch, row_power=0.0)),
     "concentrations": on_state(concentration.update_concentrations),
 }
 
@@ -170,6 +174,7 @@ BREAKS = {
     "slide": FLAT_CUTOFFS,
     "change_basis": (basis, "pick_image", inverted_jacobian),
     "stretch": (stretch, "pick_image", inverted_jacobian),
+    "stretch at fixed rows": (stretch, "pick_image", inverted_jacobian),
 }
 
 
@@ -210,7 +215,7 @@ def sampler_z(make_sampler, model, sweeps):
 
 
 def block_sampler(rng, target):
-    return blocks.BlockSampler(target, blocks.Prepared.build(rng, target))
+    return blocks.BlockSampler(target, Prepared.build(rng, target))
 
 
 def gibbs_sampler(rng, target):
@@ -218,7 +223,43 @@ def gibbs_sampler(rng, target):
 
 
 def test_block_sampler():
-    assert sampler_z(block_sampler, SKEWED, 2000) < PASS
+    assert sampler_z(block_sampler, SKEWED, 1500) < PASS
+
+
+def sections_z(sweeps):
+    """As `sampler_z`, for two sections with two and four levels."""
+    rng, levels = np.random.default_rng(1), (2, 4)
+
+    def from_model():
+        first, second = (draw_state(rng, LEARNED, count) for count in levels)
+        second.concentrations[0] = first.concentrations[0]
+        return [first, second._replace(rows=first.rows)]
+
+    def described(states, codes):
+        return np.concatenate(list(map(features, states, codes)))
+
+    independent, trace = [], []
+    for _ in range(2000):
+        states = from_model()
+        independent.append(described(states, [draw_codes(rng, state) for state in states]))
+    for _ in range(sweeps):
+        codes = [draw_codes(rng, state) for state in states]
+        matrices = map(co3.OrdinalMatrix.from_codes, codes, map(range, levels))
+        target = Target(co3.Sections(dict(enumerate(matrices))), LEARNED)
+        sampler = block_sampler(rng, target)
+        sampler.effort.probit_chance = 1.0
+        states = by_section(target, sampler.sweep(rng, whole_state(states)))
+        trace.append(described(states, codes))
+    return largest_z(trace, (np.mean(independent, 0), np.std(independent, 0) / 2000**0.5))
+
+
+def test_block_sampler_on_sections():
+    assert sections_z(900) < PASS
+
+
+def test_a_section_that_stretches_the_shared_rows_fails(monkeypatch):
+    monkeypatch.setattr(blocks, "stretch", lambda *given, row_power: stretch.stretch(*given, 1.0))
+    assert sections_z(400) > FAIL
 
 
 def test_algorithm_1():

@@ -40,3 +40,12 @@ def test_the_new_cluster_weight_agrees_with_numerical_integration():
     regression = Regression(target, state, latent, 0)
     odds = regression.open_clusters(rng)[0][0] - regression.scores(state.rows.factors)[0]
     assert odds == pytest.approx(np.log(integral / density(state.rows.factors)), abs=1e-6)
+
+
+def test_a_seed_gives_the_draws_of_the_first_release():
+    gap = np.nan
+    answers = [[1, 1, 3, 2], [1, gap, 3, 3], [3, gap, gap, 1], [2, 3, 1, 1], [3, 3, 1, gap]]
+    model = co3.Model(2, cutoffs="even", row_concentration=co3.Gamma(2, 1))
+    fit = co3.fit(answers, model, sampler="gibbs", sweeps=40, thin=5, chains=1, seed=1)
+    released = [-16.684146, -16.938445, -16.338883, -14.463038]
+    assert fit.draws.log_likelihood[0] == pytest.approx(released, abs=1e-5)

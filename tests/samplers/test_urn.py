@@ -62,4 +62,4 @@ def test_the_scan_seats_items_as_a_plain_one_does(case):
 
 
 def test_a_scan_that_forgets_the_visits_does_not():
-    assert scan_z(lambda *arguments: urn.scan(*arguments[:-1]), True, 99, 0.3) > FAIL
+    assert scan_z(lambda *arguments: urn.scan(*arguments[:-1]), True, 99, 0.05) > FAIL

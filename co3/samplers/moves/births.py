@@ -26,7 +26,7 @@ def births_and_deaths(
     own_counts, homes = counts.take(items), clusters.labels[items]
     proposal = view.laplace(own_counts)
     fresh = proposal.draw(rng)
-    fresh_table, existing = view.probit.table(fresh), own_counts.dot(view.table(clusters).T)
+    fresh_table, existing = view.table(fresh), own_counts.dot(view.cluster_table(clusters).T)
 
     auxiliaries = np.array([fresh, clusters.factors[homes]])
     new, alone = np.log(view.concentration) + (

@@ -17,7 +17,8 @@ def update_concentrations(rng: np.random.Generator, target: Target, state: State
     concentrations = state.concentrations.copy()
     for side, prior in enumerate(target.concentrations):
         if isinstance(prior, Gamma):
-            items, clusters = target.shape[side], len(state.side(side).factors)
+            labels = state.columns.labels[target.spans[side - 1]] if side else state.rows.labels
+            items, clusters = len(labels), np.count_nonzero(np.bincount(labels))
             rate = prior.rate - np.log(rng.beta(concentrations[side] + 1, items))
             shape = prior.shape + clusters - 1
             shape += rng.random() * (shape + items * rate) < shape

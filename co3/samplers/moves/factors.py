@@ -3,8 +3,12 @@
 import numpy as np
 
 from co3._util.arrays import Floats
+from co3.samplers.metropolis import accepts
 from co3.samplers.state import Clusters
-from co3.samplers.view import View
+from co3.samplers.view import View, Weighed
+
+# Further tries cost little while NumPy's overhead outweighs a table of about this many entries.
+_FREE_ENTRIES, _MOST_TRIES = 6000, 4
 
 
 def update_factors(
@@ -13,25 +17,25 @@ def update_factors(
     blocks: Floats,
     clusters: Clusters,
     tries: int | None = None,
-) -> Clusters:
-    """Multiple-try independence Metropolis, for each cluster and bundle on its own.
+) -> Weighed:
+    """Multiple-try independence Metropolis (Liu, Liang and Wong, 2000), by cluster and bundle.
 
-    One of the tries is picked in proportion to its importance weight, and accepted with the ratio
-    of the tries' total weight to that total with the current value in the pick's place.
+    With w = prior * likelihood / q, one of the tries is picked in proportion to its w, and
+
+        ratio = (sum of the tries' w) / (that sum, with the present w in the pick's place).
     """
-    # Further tries cost little while NumPy's overhead outweighs the table.
-    tries = tries or max(1, min(4, 6000 // blocks.size))
+    tries = tries or max(1, min(_MOST_TRIES, _FREE_ENTRIES // blocks.size))
     proposal = view.laplace(blocks)
     drawn = proposal.draw(rng, tries)
     factors = np.concatenate([clusters.factors[None], drawn])
-    table = np.concatenate([view.table(clusters), view.probit.table(np.concatenate(drawn))])
+    table = np.concatenate([view.cluster_table(clusters), view.table(np.concatenate(drawn))])
     log_weights = view.log_weights(proposal, blocks, factors, table)
     picks = 1 + (log_weights[1:] + rng.gumbel(size=log_weights[1:].shape)).argmax(axis=0)
-    weights = np.exp(log_weights - log_weights.max(axis=0))
     cluster, bundle = np.arange(len(blocks))[:, None], np.arange(view.prior.bundles)
-    forward = weights[1:].sum(axis=0)
-    backward = forward - weights[picks, cluster, bundle] + weights[0]
-    accepted = rng.random(picks.shape) * backward < forward
+    backward = log_weights.copy()
+    backward[picks, cluster, bundle] = -np.inf
+    accepted = accepts(rng, np.logaddexp.reduce(log_weights[1:]) - np.logaddexp.reduce(backward))
     view.acceptance.add("factors", np.count_nonzero(accepted), accepted.size)
-    chosen = factors.reshape(*log_weights.shape, -1)[picks * accepted, cluster, bundle]
-    return Clusters(clusters.labels, chosen.reshape(len(blocks), -1))
+    at = picks * accepted, cluster, bundle
+    chosen = factors.reshape(*log_weights.shape, -1)[at].reshape(len(blocks), -1)
+    return Weighed(Clusters(clusters.labels, chosen), blocks, proposal, log_weights[at].sum(axis=1))

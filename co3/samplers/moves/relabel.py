@@ -24,7 +24,7 @@ def relabel(rng: np.random.Generator, view: View, counts: Counts, clusters: Clus
     np.minimum.at(first, clusters.labels, order)
     log_weights = _log_weights(rng, clusters.sizes())
     labels = np.empty_like(clusters.labels)
-    for run, scores in counts.scores(view.table(clusters)):
+    for run, scores in counts.scores(view.cluster_table(clusters)):
         scores += log_weights
         np.putmask(scores, _closed(order[run], first), -np.inf)
         labels[run] = _choose(rng, scores)

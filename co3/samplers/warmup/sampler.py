@@ -3,9 +3,16 @@
 import numpy as np
 
 from co3._util.arrays import Floats
+from co3.model.target import Target
 from co3.samplers.blocks import BlockSampler
+from co3.samplers.conditionals import Prepared
+from co3.samplers.counts import Counts
+from co3.samplers.moves.births import births_and_deaths
+from co3.samplers.moves.concentration import update_concentrations
 from co3.samplers.moves.factors import update_factors
-from co3.samplers.state import Clusters, State
+from co3.samplers.moves.relabel import relabel
+from co3.samplers.state import Clusters, State, by_section, end_to_end, whole_state
+from co3.samplers.view import View, Weighed
 from co3.samplers.warmup.climb import climb
 from co3.samplers.warmup.settle import merge_spare
 from co3.samplers.warmup.start import first_clusters, first_factors
@@ -17,35 +24,69 @@ _STEEP_CELLS = 300
 
 
 class WarmBlockSampler(BlockSampler):
+    def __init__(self, target: Target, prepared: Prepared) -> None:
+        super().__init__(target, prepared)
+        self._warm_sweep = 0
+
     def start(self, rng: np.random.Generator) -> State:
         target = self.target
-        rows, columns = (
+        bounds = target.max_clusters[0], *(section.max_clusters[1] for section in target.sections)
+        rows, *columns = (
             first_clusters(rng, positions, bound)
-            for positions, bound in zip(self.positions, target.max_clusters, strict=True)
+            for positions, bound in zip(self.positions, bounds, strict=True)
         )
-        blocks = self.given.blocks(rows, columns)
-        row_factors, column_factors = first_factors(rng, target, blocks)
-        sides = Clusters(rows.labels, row_factors), Clusters(columns.labels, column_factors)
-        return self._climb(State.initial(target, *sides), blocks)
+        blocks = [
+            section.blocks(rows, x) for section, x in zip(self.sections, columns, strict=True)
+        ]
+        row_factors, column_factors = first_factors(rng, target.sections, blocks)
+        sides = (
+            Clusters(rows.labels, row_factors),
+            Clusters(end_to_end(columns).labels, column_factors),
+        )
+        return whole_state(self._climb(by_section(target, State.initial(target, *sides)), blocks))
 
     def warm_up(self, rng: np.random.Generator, state: State, number: int) -> State:
         """The sweep of this number, from 1, with greedy merges and a climb. It is not exact."""
-        for side in (0, 1):
-            view, clusters = self.given.view(state, side), state.side(side)
-            counts = self.given.counts(state.side(1 - side), side)
-            clusters = self.update_labels(rng, view, counts, clusters, side, birth_chance=1)
-            if number > _UNMERGED_SWEEPS:
-                clusters = merge_spare(view, counts, clusters)
-            blocks = counts.totals(clusters.labels, len(clusters.factors))
-            state = state.with_side(side, update_factors(rng, view, blocks, clusters))
-        blocks = self.given.flip(blocks)
-        if blocks.sum() > _STEEP_CELLS * blocks.size:
-            state = self._climb(state, blocks)
-        return self.update_parameters(rng, state, blocks, global_chance=1)
+        self._warm_sweep = number
+        states, blocks = self.update_partitions(rng, by_section(self.target, state))
+        self._warm_sweep = 0
+        if sum(own.sum() for own in blocks) > _STEEP_CELLS * sum(own.size for own in blocks):
+            states = self._climb(states, blocks)
+        for _ in range(self.effort.extra_rounds(blocks)):
+            states = self.update_all_factors(rng, self.update_probits(rng, states, blocks), blocks)
+        state = whole_state(self.update_probits(rng, states, blocks))
+        return update_concentrations(rng, self.target, state)
 
-    def _climb(self, state: State, blocks: Floats) -> State:
-        rows, columns = (
-            self.given.view(state, side).laplace(counts).inverse_root
-            for side, counts in enumerate((blocks, self.given.flip(blocks)))
+    def update_partition(
+        self,
+        rng: np.random.Generator,
+        partition: int,
+        view: View,
+        counts: Counts,
+        clusters: Clusters,
+    ) -> Weighed:
+        if not self._warm_sweep:
+            return super().update_partition(rng, partition, view, counts, clusters)
+        if self._warm_sweep > _UNMERGED_SWEEPS:
+            return super().update_partition(
+                rng, partition, view, counts, merge_spare(view, counts, clusters)
+            )
+        visit_rate = self.effort.partitions[partition].visit_rate
+        clusters = relabel(
+            rng, view, counts, births_and_deaths(rng, view, counts, clusters, visit_rate)
         )
-        return climb(self.given.block_counts(blocks), state, (rows, columns))
+        return update_factors(
+            rng, view, counts.totals(clusters.labels, len(clusters.factors)), clusters
+        )
+
+    def _climb(self, states: list[State], blocks: list[Floats]) -> list[State]:
+        """Rows that sections share stay as they are."""
+        climbed = []
+        for section, state, own in zip(self.sections, states, blocks, strict=True):
+            rows, columns = (
+                section.view(state, side).laplace(counts).inverse_root
+                for side, counts in enumerate((own, section.flip(own)))
+            )
+            roots = rows * (len(states) == 1), columns
+            climbed.append(climb(section.block_counts(own), state, roots))
+        return climbed

@@ -43,7 +43,7 @@ def merge_spare(view: View, counts: Counts, clusters: Clusters) -> Clusters:
     both = sizes + sizes[nearest]
     prior = np.log(view.concentration) + betaln(sizes, sizes[nearest])
     division = xlogy(sizes, sizes / both) + xlogy(sizes[nearest], sizes[nearest] / both)
-    spare = min(1.0, _FEW_PER_DIMENSION * view.probit.layout.dim / count)
+    spare = min(1.0, _FEW_PER_DIMENSION * view.dim / count)
     noise = 0.5 * clusters.factors.shape[1] + _NOISE_GAIN * spare * both
     slack = np.minimum(
         merged.evidence - (apart.evidence + apart.evidence[nearest] + prior),
@@ -60,7 +60,7 @@ def merge_spare(view: View, counts: Counts, clusters: Clusters) -> Clusters:
 def _fit(view: View, blocks: Floats) -> _Modes:
     proposal = view.laplace(blocks)
     factors = proposal.mode.reshape(len(blocks), -1)
-    table = view.probit.table(factors)
+    table = view.table(factors)
     evidence = view.log_weights(proposal, blocks, factors, table).sum(axis=1)
     return _Modes(factors, table, np.vecdot(blocks, table), evidence)
 

@@ -1,9 +1,11 @@
 """Over-clustered first guesses of both partitions and their factors."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.cluster.vq import vq
 
-from co3._util.arrays import Floats
+from co3._util.arrays import Floats, joined
 from co3.model.target import Target
 from co3.samplers.laplace import empirical_means
 from co3.samplers.state import Clusters
@@ -32,18 +34,11 @@ def first_clusters(rng: np.random.Generator, positions: Floats, max_clusters: in
 
 
 def first_factors(
-    rng: np.random.Generator, target: Target, blocks: Floats
+    rng: np.random.Generator, sections: Sequence[Target], blocks: Sequence[Floats]
 ) -> tuple[Floats, Floats]:
-    """A truncated SVD of the blocks' empirical means, given (row clusters, slots) counts."""
-    layout, noise = target.layout, np.sqrt(target.initial_variances)
-    scaled_cuts = layout.all_cuts(target.initial_cutoffs) / noise[layout.cut_part]
-    means = empirical_means(layout, scaled_cuts, blocks, 0.5).reshape(
-        len(blocks), -1, layout.channels
-    )
-    first_channels = layout.channel_part.searchsorted(np.arange(layout.parts))
-    left, strengths, right = np.linalg.svd(
-        (means[..., first_channels] * noise).transpose(2, 0, 1), full_matrices=False
-    )
+    """A truncated SVD of the blocks' empirical means, given each section's block counts."""
+    layout, means = sections[0].layout, joined(list(map(_block_means, sections, blocks)), axis=2)
+    left, strengths, right = np.linalg.svd(means, full_matrices=False)
     rank = min(layout.dim, strengths.shape[1])
 
     def factors(vectors: Floats) -> Floats:
@@ -53,6 +48,16 @@ def first_factors(
         return values.reshape(len(values), -1)
 
     return factors(left), factors(right.mT)
+
+
+def _block_means(target: Target, blocks: Floats) -> Floats:
+    """(part, row cluster, column cluster), from counts of shape (row clusters, slots)."""
+    layout, noise = target.layout, np.sqrt(target.initial_variances)
+    scaled_cuts = layout.all_cuts(target.initial_cutoffs) / noise[layout.cut_part]
+    means = empirical_means(layout, scaled_cuts, blocks, 0.5)
+    first_channels = layout.channel_part.searchsorted(np.arange(layout.parts))
+    by_part = means.reshape(len(blocks), -1, layout.channels)[..., first_channels] * noise
+    return np.asarray(by_part.transpose(2, 0, 1))
 
 
 def _spread_centres(rng: np.random.Generator, points: Floats, count: int) -> Floats:

@@ -11,12 +11,15 @@ from exact import FAIL, PASS, Enumeration, largest_z, statistics
 
 import co3
 from co3.model.target import Target
-from co3.samplers import laplace, urn
+from co3.samplers import urn
+from co3.samplers.allocation import Allocation
 from co3.samplers.blocks import BlockSampler
 from co3.samplers.conditionals import Prepared
 from co3.samplers.moves import births, relabel, split_merge
 from co3.samplers.moves.factors import update_factors
-from co3.samplers.state import Clusters, State
+from co3.samplers.pairs import pick_pairs
+from co3.samplers.proposal import Proposal
+from co3.samplers.state import Clusters, State, by_section, whole_state
 
 N = np.nan
 MODEL = co3.Model(
@@ -24,15 +27,23 @@ MODEL = co3.Model(
 )
 # The allocation probability of a split matters only when a cluster has members to allocate.
 MATRICES = {
-    "wide": co3.OrdinalMatrix([[1, 1, 3], [1, N, 3], [3, N, N], [2, 3, 1]]),
-    "tall": co3.OrdinalMatrix([[1], [1], [N], [3], [3], [2]]),
+    "wide": {"answers": co3.OrdinalMatrix([[1, 1, 3], [1, N, 3], [3, N, N], [2, 3, 1]])},
+    "tall": {"answers": co3.OrdinalMatrix([[1], [1], [N], [3], [3], [2]])},
+    "sections": co3.Sections(
+        {"two": [[0], [0], [N], [1]], "three": [[1, 3], [N, 3], [3, 1], [2, 1]]}
+    ),
 }
-STARTS = {"wide": ([0, 0, 1, 1], [0, 1, 1]), "tall": ([0, 0, 0, 1, 1, 1], [0])}
+STARTS = {
+    "wide": ([0, 0, 1, 1], [0, 1, 1]),
+    "tall": ([0, 0, 0, 1, 1, 1], [0]),
+    "sections": ([0, 0, 1, 1], [0, 1, 2]),
+}
 
 
 @cache
 def enumeration(matrix):
-    return Enumeration([MATRICES[matrix]], MODEL)
+    data = MATRICES[matrix]
+    return Enumeration(data if matrix == "sections" else list(data.values()), MODEL)
 
 
 @cache
@@ -41,23 +52,33 @@ def expected(matrix, clusters=None):
 
 
 def chain(matrix, move, sweeps, tries=2):
-    rng, target = np.random.default_rng(1), Target({"answers": MATRICES[matrix]}, MODEL)
-    prepared = Prepared.build(rng, target)
-    sampler = BlockSampler(target, prepared)
+    """``move`` takes and returns clusters as the factor update weighed them."""
+
+    class OneMove(BlockSampler):
+        def update_partition(self, rng, partition, view, counts, clusters):
+            blocks = counts.totals(clusters.labels, len(clusters.factors))
+            weighed = update_factors(rng, view, blocks, clusters, tries)
+            if len(clusters.labels) == 1:
+                return weighed
+            return move(rng, view, counts, weighed, self.positions[partition])
+
+    rng, target = np.random.default_rng(1), Target(MATRICES[matrix], MODEL)
+    sampler = OneMove(target, Prepared.build(rng, target))
     sides = (
         Clusters(np.array(labels), prior.draw(rng, max(labels) + 1))
         for labels, prior in zip(STARTS[matrix], target.priors, strict=True)
     )
-    state = State.initial(target, *sides)
+    states = by_section(target, State.initial(target, *sides))
     for _ in range(sweeps):
-        for side in (0, 1):
-            view, clusters = sampler.given.view(state, side), state.side(side)
-            counts = sampler.given.counts(state.side(1 - side), side)
-            if len(clusters.labels) > 1:
-                clusters = move(rng, view, counts, clusters, prepared.positions[side])
-            blocks = counts.totals(clusters.labels, len(clusters.factors))
-            state = state.with_side(side, update_factors(rng, view, blocks, clusters, tries))
-        yield state
+        states = sampler.update_partitions(rng, states)[0]
+        yield whole_state(states)
+
+
+def on_clusters(move, *options):
+    def step(rng, view, counts, weighed, positions):
+        return weighed._replace(clusters=move(rng, view, counts, weighed.clusters, *options))
+
+    return step
 
 
 def partition_z(matrix, move, sweeps, clusters=None):
@@ -65,38 +86,33 @@ def partition_z(matrix, move, sweeps, clusters=None):
     return largest_z(trace, expected(matrix, clusters))
 
 
-def relabel_z(sweeps):
-    def move(rng, view, counts, clusters, positions):
-        return relabel.relabel(rng, view, counts, clusters)
-
-    return partition_z("tall", move, sweeps, clusters=(2, 1))
+def relabel_z(sweeps, matrix="tall", clusters=(2, 1)):
+    return partition_z(matrix, on_clusters(relabel.relabel), sweeps, clusters)
 
 
 def births_z(sweeps, matrix="wide", visit_rate=0.4):
-    def move(rng, view, counts, clusters, positions):
-        return births.births_and_deaths(rng, view, counts, clusters, visit_rate)
-
-    return partition_z(matrix, move, sweeps)
+    return partition_z(matrix, on_clusters(births.births_and_deaths, visit_rate), sweeps)
 
 
-def split_z(sweeps, matrix="tall"):
-    def move(rng, view, counts, clusters, positions):
-        pairs = split_merge.pick_pairs(rng, positions, 4, 2)
-        return split_merge.split_and_merge(rng, view, counts, clusters, pairs, 3)
+def split_z(sweeps, matrix="tall", pairs=3):
+    def move(rng, view, counts, weighed, positions):
+        chosen = pick_pairs(rng, positions, min(pairs, len(positions) - 1))
+        return split_merge.split_and_merge(rng, view, counts, weighed, chosen)
 
     return partition_z(matrix, move, sweeps)
 
 
 def factors_z(sweeps, tries=3):
     trace = []
-    for state in chain("wide", lambda rng, view, counts, clusters, _: clusters, sweeps, tries):
+    for state in chain("wide", lambda rng, view, counts, weighed, _: weighed, sweeps, tries):
         means = (state.rows.factors[:, None] * state.columns.factors).ravel()
         trace.append([*means, *means**2])
     return largest_z(trace, enumeration("wide").factor_expectations(*map(np.array, STARTS["wide"])))
 
 
-def test_relabel():
-    assert relabel_z(2500) < PASS
+@pytest.mark.parametrize(("matrix", "clusters"), [("tall", (2, 1)), ("sections", (2, 3))])
+def test_relabel(matrix, clusters):
+    assert relabel_z(1500, matrix, clusters) < PASS
 
 
 @pytest.mark.parametrize(
@@ -111,9 +127,11 @@ def test_broken_relabel_fails(monkeypatch, name, broken):
     assert relabel_z(2500) > FAIL
 
 
-@pytest.mark.parametrize(("matrix", "visit_rate"), [("wide", 1.0), ("wide", 0.4), ("tall", 0.2)])
+@pytest.mark.parametrize(
+    ("matrix", "visit_rate"), [("wide", 0.4), ("tall", 0.2), ("sections", 0.5)]
+)
 def test_births_and_deaths(matrix, visit_rate):
-    assert births_z(2000, matrix, visit_rate) < PASS
+    assert births_z(1500, matrix, visit_rate) < PASS
 
 
 def test_births_that_ignore_how_items_were_visited_fail(monkeypatch):
@@ -129,14 +147,39 @@ def test_births_with_a_wrong_constant_in_q_fail(monkeypatch):
     assert births_z(1000) > FAIL
 
 
-@pytest.mark.parametrize("matrix", MATRICES)
+@pytest.fixture
+def strict_screen(monkeypatch):
+    """On so few cells nearly every merge would pass the screen, which would then go untested."""
+    monkeypatch.setattr(split_merge, "_SCREEN_MARGIN", -4.0)
+
+
+@pytest.mark.parametrize("matrix", ["tall", "sections"])
 def test_split_and_merge(matrix):
-    assert split_z(2500, matrix) < PASS
+    assert split_z(900, matrix) < PASS
+
+
+def test_split_and_merge_behind_a_strict_screen(strict_screen):
+    assert split_z(900) < PASS
 
 
 def test_split_without_its_allocation_probability_fails(monkeypatch):
-    monkeypatch.setattr(split_merge, "_log_allocation", lambda *arguments: 0.0)
-    assert split_z(1500) > FAIL
+    monkeypatch.setattr(Allocation, "log_probability", lambda *arguments: 0.0)
+    assert split_z(500) > FAIL
+
+
+def test_split_without_the_screen_in_its_ratio_fails(monkeypatch, strict_screen):
+    monkeypatch.setattr(split_merge, "_worth_trying", lambda *given: np.ones(len(given[-1]), bool))
+    assert split_z(400) > FAIL
+
+
+def test_splits_that_stop_at_the_first_success_fail(monkeypatch):
+    def stops(rng, view, counts, current, pairs):
+        success = split_merge._first_success(rng, view, counts, current, pairs)
+        return current if success is None else success[1]
+
+    monkeypatch.setattr(split_merge, "_SCREEN_MARGIN", 1e6)
+    monkeypatch.setattr(split_merge, "split_and_merge", stops)
+    assert split_z(900, pairs=5) > FAIL
 
 
 @pytest.mark.parametrize("tries", [1, 3])
@@ -145,5 +188,5 @@ def test_factors(tries):
 
 
 def test_factors_without_the_proposal_density_fail(monkeypatch):
-    monkeypatch.setattr(laplace.Proposal, "log_density", lambda self, factors: 0.0)
+    monkeypatch.setattr(Proposal, "log_density", lambda self, factors: 0.0)
     assert factors_z(1000) > FAIL

@@ -17,7 +17,8 @@ def test_the_climbs_gradient(model):
     target = Target({"answers": co3.simulate.ratings(6, seed=1).data}, model)
     sampler = WarmBlockSampler(target, Prepared.build(rng, target))
     state = sampler.start(rng)
-    blocks = sampler.given.block_counts(sampler.given.blocks(state.rows, state.columns))
+    (section,) = sampler.sections
+    blocks = section.block_counts(section.blocks(state.rows, state.columns))
     roots = [rng.normal(0, 0.3, (len(side.factors), 2, 2, 2)) for side in state[:2]]
     ridge = climb._Ridge(blocks, state, roots)
     at = rng.normal(0, 0.3, ridge.ends[-1])

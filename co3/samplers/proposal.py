@@ -1,0 +1,64 @@
+"""Independent Student t distributions, from which new factors are proposed."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from co3._util.arrays import Floats, Ints
+
+# Beyond a bundle's size. Tails heavier than any log-concave posterior's keep the weights bounded.
+_SPARE_FREEDOM = 6.0
+
+
+class Proposal(NamedTuple):
+    """One multivariate t for each of (clusters, bundles)."""
+
+    mode: Floats  # (clusters, bundles, size)
+    root: Floats  # lower Cholesky factors of the precisions
+    inverse_root: Floats
+    constant: Floats  # (clusters, bundles): the log density at the mode
+
+    @classmethod
+    def around(cls, precision: Floats, shift: Floats) -> "Proposal":
+        """With the mode and curvature of ``shift @ x - x @ precision @ x / 2``."""
+        root = np.linalg.cholesky(precision)
+        inverse_root = np.linalg.inv(root)
+        mode = ((inverse_root @ shift).mT @ inverse_root)[..., 0, :]
+        size = mode.shape[-1]
+        freedom = _SPARE_FREEDOM + size
+        constant = np.log(root.diagonal(axis1=-2, axis2=-1)).sum(axis=-1) + (
+            math.lgamma((freedom + size) / 2)
+            - math.lgamma(freedom / 2)
+            - size / 2 * math.log(freedom * math.pi)
+        )
+        return cls(mode, root, inverse_root, constant)
+
+    @property
+    def freedom(self) -> float:
+        return _SPARE_FREEDOM + int(self.mode.shape[-1])
+
+    def take(self, clusters: Ints | slice) -> "Proposal":
+        return Proposal(*(field[clusters] for field in self))
+
+    def beside(self, other: "Proposal") -> "Proposal":
+        return Proposal(*map(np.concatenate, zip(self, other, strict=True)))
+
+    def draw(self, rng: np.random.Generator, *leading: int) -> Floats:
+        """Factors of shape (*leading, clusters, parts * dim)."""
+        shape = (*leading, *self.mode.shape)
+        white = rng.standard_normal(shape)
+        white *= np.sqrt(self.freedom / rng.chisquare(self.freedom, (*shape[:-1], 1)))
+        draws = self.mode + (white[..., None, :] @ self.inverse_root)[..., 0, :]
+        return np.asarray(draws.reshape(*shape[:-2], -1))
+
+    def distances(self, factors: Floats) -> Floats:
+        """Squared, from the mode in units of the spread, by bundle: (..., clusters, bundles)."""
+        offsets = factors.reshape(*factors.shape[:-1], *self.mode.shape[1:]) - self.mode
+        white = (offsets[..., None, :] @ self.root)[..., 0, :]
+        return np.asarray(np.vecdot(white, white))
+
+    def log_density(self, factors: Floats) -> Floats:
+        """By bundle: (..., clusters, bundles)."""
+        power = 0.5 * (self.freedom + self.mode.shape[-1])
+        return np.asarray(self.constant - power * np.log1p(self.distances(factors) / self.freedom))

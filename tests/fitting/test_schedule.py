@@ -1,0 +1,89 @@
+"""Runs that choose their own length."""
+
+from dataclasses import fields
+
+import numpy as np
+import pytest
+
+import co3
+from co3.fitting import driver, schedule
+from co3.model.target import Target
+
+DATA = co3.simulate.ratings(8, seed=1).data
+ONE = {"chains": 1, "seed": 1}
+
+
+@pytest.fixture
+def short_plan(monkeypatch):
+    """Few sweeps and few draws, so that growing soon has to thin."""
+    monkeypatch.setattr(schedule, "_by_size", lambda target: schedule._Plan(50, 130, "groups"))
+    monkeypatch.setattr(schedule, "_MOST_DRAWS", 30)
+
+
+def settle_at(monkeypatch, groups, clusters):
+    for name, sweeps in (("groups_settled", groups), ("converged", clusters)):
+        reached = property(lambda self, sweeps=sweeps: self._run.sweeps >= sweeps)
+        monkeypatch.setattr(co3.Diagnostics, name, reached, raising=False)
+
+
+@pytest.mark.parametrize(
+    ("until", "groups", "clusters", "sweeps"),
+    [
+        (None, 60, 999, 70),
+        ("clusters", 60, 90, 100),
+        ("clusters", 90, 60, 100),
+        (None, 999, 0, 130),
+    ],
+)
+def test_a_run_waits_for_what_it_is_told(short_plan, monkeypatch, until, groups, clusters, sweeps):
+    settle_at(monkeypatch, groups, clusters)
+    assert co3.fit(DATA, until=until, **ONE).run.sweeps == sweeps
+
+
+def test_a_grown_run_has_the_draws_of_one_with_its_settings(short_plan, monkeypatch):
+    settle_at(monkeypatch, 70, 130)
+    grown = co3.resume(co3.fit(DATA, **ONE), until="clusters")
+    run = grown.run
+    assert (run.sweeps, run.thin) == (130, 4) and run.burn_in >= 130 / 4
+    fixed = co3.fit(DATA, sweeps=run.sweeps, burn_in=run.burn_in, thin=run.thin, **ONE)
+    for field in fields(co3.Draws):
+        np.testing.assert_array_equal(*(getattr(f.draws, field.name) for f in (grown, fixed)))
+
+
+@pytest.mark.parametrize("start", [(120, 60, 1), (1280, 640, 2), (3200, 1600, 4), (5000, 2500, 5)])
+def test_growing_keeps_the_draws_that_the_longer_run_would_have_kept(start):
+    target, now = Target({"answers": DATA}, co3.Model()), schedule.Schedule(*start, limit=20_000)
+    while now.sweeps < now.limit:
+        longer = now.grown(target)
+        before, after = (list(filter(x.keeps, range(now.sweeps + 1))) for x in (now, longer))
+        assert before[now.survivors(longer)] == after and after
+        assert longer.sweeps < 1.5 * now.sweeps and longer.kept(longer.sweeps) <= 500
+        now = longer
+
+
+def test_ctrl_c_just_after_growing_keeps_the_draws(short_plan, monkeypatch):
+    def stops_when_grown(self, *arguments, run=driver.Driver._run_stretch):
+        if self.job.done >= 50:
+            raise KeyboardInterrupt
+        run(self, *arguments)
+
+    settle_at(monkeypatch, 999, 999)
+    monkeypatch.setattr(schedule, "_MOST_DRAWS", 500)
+    monkeypatch.setattr(driver.Driver, "_run_stretch", stops_when_grown)
+    with pytest.warns(co3.FitWarning, match="Interrupted after 50"):
+        assert co3.fit(DATA, **ONE).row_draws.shape == (1, 25, 8)
+
+
+@pytest.mark.parametrize(("shape", "until"), [((100, 35), "clusters"), ((2800, 25), "groups")])
+def test_the_size_chooses_what_to_wait_for(shape, until):
+    target = Target({"answers": co3.OrdinalMatrix(np.eye(*shape))}, co3.Model())
+    assert schedule.choose_schedule(target, "blocks", None, None, None).until == until
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({"until": "done"}, "'groups' or 'clusters'"), ({"until": "groups", "sweeps": 9}, "only one")],
+)
+def test_an_unclear_wish_is_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        co3.fit(DATA, **options)
