@@ -1,20 +1,22 @@
-"""Workbooks, Parquet and R files, and the limits on all formats."""
+"""Workbooks, Parquet and Matrix Market files, and the limits on all formats."""
 
+import bz2
 import datetime
 import gzip
 import json
 import os
-import shutil
-import subprocess
+import sys
 import zipfile
+from pathlib import Path
 
+import numpy as np
 import polars as pl
 import pytest
 import xlsxwriter
 
 from co3 import DataError
 from co3.adapters import tables
-from co3.adapters.tables import limits
+from co3.adapters.tables import bzip2, limits
 
 ROWS = [["id", "q1", "q2"], [101, 1, 2.5], [102, "2", None], [103, 3, "n/a"]]
 CELLS = [[1, 2.5], [2, None], [3, None]]
@@ -101,70 +103,6 @@ def test_long_parquet_with_narrow_types(tmp_path, cells):
     assert cells(tables.read(tmp_path / "t.parquet")) == [[0.5, None], [4, None]]
 
 
-R_SCRIPT = """
-numbers <- matrix(c(1L, 2L, NA, 3L), 2, dimnames = list(c("Ann", "Ann"), c("a", "b")))
-words <- matrix(c("no", "yes", NA, "no"), 2, dimnames = list(c("Ann", "Bo"), c("a", "b")))
-truth <- matrix(c(TRUE, FALSE, NA, TRUE), 2, dimnames = list(NULL, c("a", "b")))
-bare <- matrix(c(1, 2, NA, 3), 2)
-grade <- function(x) factor(x, c("tin", "iron", "gold"), ordered = TRUE)
-frame <- data.frame(
-  day = as.Date("2024-01-31") + 0:1, a = grade(c("gold", NA)), b = grade(c("tin", "tin")),
-  row.names = c("Zoë", "Bo"))
-long <- data.frame(user = c(1, 1, 2), item = factor(c("a", "b", "a")), rating = c(1, 2, 2))
-votes <- structure(class = "rollcall", list(
-  votes = matrix(c(1, 6, 9, 0, 2, NA), 2, dimnames = list(c("Ann", "Bo"), NULL)),
-  codes = list(yea = 1:3, nay = 4:6, notInLegis = 0, missing = c(7, 8, 9, NA)),
-  legis.data = data.frame(party = factor(c("D", "R")), icpsr = c(14226, 49700)), vote.data = NULL))
-save(numbers, words, truth, bare, frame, long, votes, grade, file = "all.rda", compress = "xz")
-saveRDS(words, "words.rds")
-saveRDS(1:3, "vector.rds")
-"""
-
-
-@pytest.fixture(scope="module")
-def r_files(tmp_path_factory):
-    if not shutil.which("Rscript") and not os.environ.get("CI"):
-        pytest.skip("R is not installed")
-    folder = tmp_path_factory.mktemp("r")
-    (folder / "make.R").write_text(R_SCRIPT.replace("ë", "\\u00eb"))
-    subprocess.run(["Rscript", "--vanilla", "make.R"], cwd=folder, check=True)
-    return folder
-
-
-@pytest.mark.parametrize(
-    ("name", "rows", "expected"),
-    [
-        ("numbers", ("Ann", "Ann"), [[1, None], [2, 3]]),
-        ("words", ("Ann", "Bo"), [["no", None], ["yes", "no"]]),
-        ("truth", ("0", "1"), [[1, None], [0, 1]]),
-        ("bare", ("0", "1"), [[1, None], [2, 3]]),
-        ("frame", ("Zoë", "Bo"), [["gold", "tin"], [None, "tin"]]),
-        ("long", ("1", "2"), [[1, 2], [2, None]]),
-        ("votes", ("Ann", "Bo"), [["yea", None, "yea"], ["nay", "x", None]]),
-    ],
-)
-def test_r_objects(r_files, cells, name, rows, expected):
-    matrix = tables.read(r_files / "all.rda", sheet=name)
-    assert (matrix.row_names, cells(matrix)) == (rows, expected)
-
-
-def test_r_objects_keep_their_levels_and_notes(r_files):
-    frame, votes = (tables.read(r_files / "all.rda", sheet=name) for name in ("frame", "votes"))
-    assert frame.levels == ("tin", "iron", "gold")
-    assert frame.row_info["day"].tolist() == ["2024-01-31", "2024-02-01"]
-    assert repr(votes.row_info.to_dict("list")) == "{'party': ['D', 'R'], 'icpsr': [14226, 49700]}"
-    assert tables.read(r_files / "words.rds").column_names == ("a", "b")
-
-
-def test_r_files_without_one_table_are_refused(r_files, read):
-    with pytest.raises(DataError, match=r"'numbers', 'words'.*--sheet numbers"):
-        tables.read(r_files / "all.rda")
-    with pytest.raises(DataError, match="no matrix, data frame or rollcall"):
-        tables.read(r_files / "vector.rds")
-    with pytest.raises(DataError, match="cannot be read as R data"):
-        read(gzip.decompress((r_files / "words.rds").read_bytes())[:60])
-
-
 def test_a_reading_describes_itself_as_json(inspect):
     about = json.loads(json.dumps(inspect("id,age,a,b / Ann,31,1, / Bo,45,2,2").to_dict()))
     assert about["shape"] == [2, 2]
@@ -202,22 +140,67 @@ def test_text_past_a_limit_is_refused(tmp_path, monkeypatch, limit, packing):
         tables.read(path)
 
 
-def test_other_formats_past_a_limit_are_refused(tmp_path, workbook, r_files, monkeypatch):
+def test_other_formats_past_a_limit_are_refused(tmp_path, workbook, monkeypatch):
     pl.DataFrame({"a": [1] * 9}).write_parquet(tmp_path / "t.parquet")
+    (tmp_path / "t.rds").write_bytes(gzip.compress(b"X\n\0\0\0\2"))
     monkeypatch.setattr(limits, "MAX_FIELDS", 5)
     monkeypatch.setattr(limits, "MAX_IN_MEMORY_BYTES", 5)
-    for path in (tmp_path / "t.parquet", workbook(Data=ROWS), r_files / "words.rds"):
+    for path in (tmp_path / "t.parquet", workbook(Data=ROWS), tmp_path / "t.rds"):
         with pytest.raises(DataError, match="limit of 5 "):
             tables.read(path)
 
 
-def test_a_stray_cell_in_a_far_corner_is_refused_before_the_sheet_is_allocated(tmp_path):
-    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
-        sheet = book.add_worksheet()
-        sheet.write("A1", 1)
-        sheet.write("XFD20000", 1)
-    with pytest.raises(DataError, match=r"cells in a sheet.*XFD20000"):
-        tables.read(tmp_path / "book.xlsx")
+def test_a_file_past_the_limit_is_refused_before_it_is_decoded(read, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 5)
+    with pytest.raises(DataError, match="limit of 5 bytes"):
+        read(bytes(range(256)))
+
+
+def edited(path, old, new):
+    """The workbook with a change to its sheets' XML."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    assert any(old in content for content in parts.values())
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content.replace(old, new))
+    return path
+
+
+@pytest.mark.parametrize("stray", ["XFD20000", "CM1048576"])
+def test_a_stray_cell_is_named_before_its_sheet_is_allocated(tmp_path, cells, stray):
+    with xlsxwriter.Workbook(path := tmp_path / "book.xlsx") as book:
+        clean, spoilt = book.add_worksheet("Clean"), book.add_worksheet("Spoilt")
+        for number, row in enumerate(ROWS):
+            clean.write_row(number, 0, row)
+            spoilt.write_row(number, 0, row)
+        clean.write_blank(stray, None, book.add_format({"bold": True}))
+        spoilt.write(stray, "x")
+    edited(path, f'<dimension ref="A1:{stray}"/>'.encode(), b"")
+    with pytest.raises(DataError, match=f"'Spoilt', because of the stray cell {stray}"):
+        tables.read(path)
+    assert cells(tables.read(path, sheet="Clean")) == CELLS
+
+
+def test_a_stray_cell_of_an_opendocument_sheet_is_named(tmp_path):
+    cell = '<table:table-cell office:value-type="float" office:value="1"/>'
+    rows = (
+        f"<table:table-row>{cell}</table:table-row>"
+        '<table:table-row table:number-rows-repeated="99998"><table:table-cell/></table:table-row>'
+        f'<table:table-row><table:table-cell table:number-columns-repeated="701"/>{cell}'
+        "</table:table-row>"
+    )
+    with zipfile.ZipFile(tmp_path / "book.ods", "w") as archive:
+        archive.writestr("content.xml", f'<table:table table:name="Data">{rows}</table:table>')
+    with pytest.raises(DataError, match="stray cell ZZ100000"):
+        tables.read(tmp_path / "book.ods")
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#SPILL!", "#CALC!", "#BLOCKED!", "#GETTING_DATA"])
+def test_a_formula_error_is_a_missing_cell(workbook, cells, error):
+    path = workbook(Data=[*ROWS[:3], [103, 3, 77]])
+    edited(path, b'<c r="C4"><v>77</v>', f'<c r="C4" t="e"><f>A1</f><v>{error}</v>'.encode())
+    assert cells(tables.read(path)) == CELLS
 
 
 def test_a_workbook_s_dates_gain_no_time_of_day(tmp_path):
@@ -227,3 +210,71 @@ def test_a_workbook_s_dates_gain_no_time_of_day(tmp_path):
         sheet.write_row(1, 0, ["Al", "For", "Against"])
         sheet.write_row(2, 0, ["Bo", "For", "For"])
     assert tables.read(tmp_path / "v.xlsx").column_names == ("2024-01-05", "2024-02-09")
+
+
+def test_parquet_from_pandas_keeps_the_order_of_categories(cells):
+    # pandas wrote it through pyarrow, in two row groups.
+    matrix = tables.read(Path(__file__).parent / "pandas" / "ordered.parquet")
+    assert matrix.levels == ("tin", "iron", "silver", "gold")
+    assert matrix.row_names == ("Ann", "Bo", "Cy", "Di")
+    assert cells(matrix) == [[None, "iron"], ["gold", "gold"], ["tin", "tin"], ["iron", "tin"]]
+
+
+MARKET = "%%MatrixMarket matrix coordinate integer general / % ratings / 3 2 3 / 1 1 2 / 1 2 0 / "
+
+
+def test_matrix_market_leaves_missing_what_it_does_not_store(read, cells):
+    assert cells(read(MARKET + "2 2 1")) == [[2, 0], [None, 1], [None, None]]
+    assert cells(read(MARKET + "2 2 99", missing=99)) == [[2, 0], [None, None], [None, None]]
+    dense = "%%MatrixMarket matrix array real general / 2 2 / 1 / 2 / 3 / 1"
+    assert cells(read(dense)) == [[1, 3], [2, 1]]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (MARKET + "2 2 99", "99 in row 2, column 2 .*missing"),
+        (MARKET + "1 1 1", "twice|more than once"),
+        (MARKET + "4 1 1", "cannot be read as a Matrix Market"),
+        (MARKET, "cannot be read as a Matrix Market"),
+        (MARKET.replace("3 2 3", "30000 30000 900000000"), "too short"),
+        ("%%MatrixMarket matrix coordinate pattern general / 2 2 1 / 1 1", "holds no answers"),
+    ],
+)
+def test_a_faulty_matrix_market_file_is_refused(read, content, message):
+    with pytest.raises(DataError, match=message):
+        read(content)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems allow fewer names")
+@pytest.mark.parametrize(
+    "name", [b"caf\xe9", b"~answers", b"what?*[1]", b"s3:x", b"a\nb"], ids=repr
+)
+def test_any_name_of_a_file_will_do(tmp_path, monkeypatch, workbook, cells, name):
+    table = pl.DataFrame({"id": [101, 102, 103], "q1": [1, 2, 3], "q2": [2.5, None, None]})
+    monkeypatch.chdir(tmp_path)
+    for write in (table.write_csv, table.write_parquet, workbook(Data=ROWS).rename):
+        write("plain")
+        os.rename("plain", name)
+        assert cells(tables.read(os.fsdecode(name))) == CELLS
+
+
+@pytest.fixture(scope="module")
+def several_blocks():
+    rows = np.random.default_rng(0).integers(1, 6, (20_000, 8))
+    text = "\n".join(",".join(map(str, row)) for row in rows.tolist()).encode()
+    return text, bz2.compress(text, 1)
+
+
+def test_bzip2_is_unpacked_block_by_block(several_blocks):
+    text, packed = several_blocks
+    blocks = list(bzip2.unpacked_blocks(packed))
+    assert len(blocks) == 4 and b"".join(blocks) == text
+
+
+def test_bzip2_that_cannot_be_split_is_read_whole_or_refused(read, several_blocks):
+    assert read(bz2.compress(b"a,b\n1,2\n") + bz2.compress(b"2,1\n2,2\n")).shape == (3, 2)
+    packed = several_blocks[1]
+    for damaged in (packed[:-20], packed[:5000] + b"damage" + packed[5006:]):
+        with pytest.raises(DataError, match="cut off or damaged"):
+            read(damaged)

@@ -1,0 +1,155 @@
+"""R's files, written by R itself."""
+
+import gzip
+import os
+import shutil
+import subprocess
+
+import pytest
+
+from co3 import DataError
+from co3.adapters import tables
+from co3.adapters.tables import r_objects
+
+R_SCRIPT = """
+numbers <- matrix(c(1L, 2L, NA, 3L), 2, dimnames = list(c("Ann", "Ann"), c("a", "b")))
+words <- matrix(c("no", "yes", NA, "no"), 2, dimnames = list(c("Ann", "Bo"), c("a", "b")))
+truth <- matrix(c(TRUE, FALSE, NA, TRUE), 2, dimnames = list(NULL, c("a", "b")))
+bare <- matrix(c(1, 2, NA, 3), 2)
+grade <- function(x) factor(x, c("tin", "iron", "gold"), ordered = TRUE)
+frame <- data.frame(
+  day = as.Date("2024-01-31") + 0:1, a = grade(c("gold", NA)), b = grade(c("tin", "tin")),
+  row.names = c("Zoë", "Bo"))
+long <- data.frame(user = c(1, 1, 2), item = factor(c("a", "b", "a")), rating = c(1, 2, 2))
+votes <- structure(class = "rollcall", list(
+  votes = matrix(c(1, 6, 9, 0, 2, NA), 2, dimnames = list(c("Ann", "Bo"), NULL)),
+  codes = list(yea = 1:3, nay = 4:6, notInLegis = 0, missing = c(7, 8, 9, NA)),
+  legis.data = data.frame(party = factor(c("D", "R")), icpsr = c(14226, 49700)), vote.data = NULL))
+save(numbers, words, truth, bare, frame, long, votes, grade, file = "all.rda", compress = "xz")
+saveRDS(words, "words.rds")
+saveRDS(1:3, "vector.rds")
+save(frame, words, file = "ascii.rda", ascii = TRUE, version = 2)
+
+senate <- votes
+senate$votes <- matrix(c(1, 1, 6, 9, 6, 1), 3, dimnames = list(c("CHIEF (R USA)", "Ann", "Bo"), NULL))
+senate$legis.data <- data.frame(state = c("USA", "AL", "AL"), score = c(1, 0.5, NA))
+saveRDS(senate, "president.rds")
+
+coded <- function(x, label) structure(
+  x, class = c("haven_labelled_spss", "haven_labelled"), label = label, na_values = 4,
+  na_range = c(90, Inf), labels = c(Little = 1, Some = 2, Lots = 3, Unsure = 4))
+haven <- data.frame(id = 1:3)
+haven$q1 <- coded(c(1, 4, 2), "Trust in courts")
+haven$q2 <- coded(c(99, 2, 1), "Trust in banks")
+saveRDS(haven, "haven.rds")
+
+stored <- Matrix::sparseMatrix(c(1, 2, 1), c(1, 2, 2), x = c(2, 1, 0), dims = c(3, 2),
+  dimnames = list(c("Ann", "Bo", "Cy"), NULL))
+by_row <- as(stored, "RsparseMatrix")
+triplets <- as(stored, "TsparseMatrix")
+mirrored <- Matrix::sparseMatrix(1:2, c(2, 2), x = 1:2, symmetric = TRUE)
+save(stored, by_row, triplets, mirrored, file = "sparse.rda")
+
+a_bytes <- as.raw(1:3)
+b_code <- compiler::cmpfun(function(x, ...) { for (i in x) if (i) sum(i, 1i); function() x })
+c_model <- lm(dist ~ speed, cars)
+d_others <- list(new.env(), asNamespace("stats"), as.environment("package:stats"), sum, `if`,
+  new("externalptr"), expression(a + b), 1:1e9, getClass("numeric"))
+save(a_bytes, b_code, c_model, d_others, words, file = "workspace.rda")
+
+texts <- rep(c("Argentina", "", NA, "\\tab", "Zoë", strrep("x", 2313), "NA"), 300)
+saveRDS(list(texts, c(texts, iconv("Zoë", "UTF-8", "latin1")), as.character(1:200)), "texts.rds")
+"""
+
+
+@pytest.fixture(scope="module")
+def r_files(tmp_path_factory):
+    if not shutil.which("Rscript") and not os.environ.get("CI"):
+        pytest.skip("R is not installed")
+    folder = tmp_path_factory.mktemp("r")
+    (folder / "make.R").write_text(R_SCRIPT.replace("ë", "\\u00eb"))
+    subprocess.run(["Rscript", "--vanilla", "make.R"], cwd=folder, check=True)
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "expected"),
+    [
+        ("numbers", ("Ann", "Ann"), [[1, None], [2, 3]]),
+        ("words", ("Ann", "Bo"), [["no", None], ["yes", "no"]]),
+        ("truth", ("0", "1"), [[1, None], [0, 1]]),
+        ("bare", ("0", "1"), [[1, None], [2, 3]]),
+        ("frame", ("Zoë", "Bo"), [["gold", "tin"], [None, "tin"]]),
+        ("long", ("1", "2"), [[1, 2], [2, None]]),
+        ("votes", ("Ann", "Bo"), [["yea", None, "yea"], ["nay", "x", None]]),
+    ],
+)
+def test_r_objects(r_files, cells, name, rows, expected):
+    matrix = tables.read(r_files / "all.rda", sheet=name)
+    assert (matrix.row_names, cells(matrix)) == (rows, expected)
+
+
+def test_r_objects_keep_their_levels_and_notes(r_files):
+    frame, votes = (tables.read(r_files / "all.rda", sheet=name) for name in ("frame", "votes"))
+    assert frame.levels == ("tin", "iron", "gold")
+    assert frame.row_info["day"].tolist() == ["2024-01-31", "2024-02-01"]
+    assert repr(votes.row_info.to_dict("list")) == "{'party': ['D', 'R'], 'icpsr': [14226, 49700]}"
+    assert tables.read(r_files / "words.rds").column_names == ("a", "b")
+
+
+def test_r_files_without_one_table_are_refused(r_files, read):
+    with pytest.raises(DataError, match=r"'numbers', 'words'.*--sheet numbers"):
+        tables.read(r_files / "all.rda")
+    with pytest.raises(DataError, match="no matrix, data frame or rollcall"):
+        tables.read(r_files / "vector.rds")
+    with pytest.raises(DataError, match="cannot be read as R data"):
+        read(gzip.decompress((r_files / "words.rds").read_bytes())[:60])
+
+
+def test_a_file_cut_off_anywhere_is_refused(r_files, read):
+    content = gzip.decompress((r_files / "haven.rds").read_bytes())
+    for length in range(6, len(content), 37):
+        with pytest.raises(DataError, match="cannot be read as R data"):
+            read(content[:length])
+
+
+@pytest.mark.parametrize("name", ["frame", "words"])
+def test_the_ascii_form_gives_the_same(r_files, cells, name):
+    text, binary = (tables.read(r_files / file, sheet=name) for file in ("ascii.rda", "all.rda"))
+    assert (text.row_names, text.row_notes) == (binary.row_names, binary.row_notes)
+    assert cells(text) == cells(binary)
+
+
+def test_a_table_is_found_behind_objects_of_every_other_kind(r_files, cells):
+    assert cells(tables.read(r_files / "workspace.rda")) == [["no", None], ["yes", "no"]]
+
+
+def test_long_columns_of_text_are_read_exactly(r_files):
+    texts = ["Argentina", "", None, "\tab", "Zoë", "x" * 2313, "NA"] * 300
+    found = [part.listed() for part in r_objects.load(r_files / "texts.rds")[""].values]
+    assert found == [texts, [*texts, "Zoë"], [str(n) for n in range(1, 201)]]
+
+
+def test_a_rollcall_loses_its_president(r_files, cells):
+    reading = tables.inspect(r_files / "president.rds")
+    assert cells(reading.matrix) == [["yea", "nay"], ["nay", "yea"]]
+    assert reading.matrix.row_notes == {"state": ("AL", "AL"), "score": (0.5, None)}
+    assert "Left out 'CHIEF (R USA)'" in reading.describe()
+
+
+def test_havens_labels_give_levels_questions_and_gaps(r_files, cells):
+    matrix = tables.read(r_files / "haven.rds")
+    assert matrix.levels == ("Little", "Some", "Lots")
+    assert cells(matrix) == [["Little", None], [None, "Some"], ["Some", "Little"]]
+    assert matrix.column_notes == {"question": ("Trust in courts", "Trust in banks")}
+
+
+@pytest.mark.parametrize("name", ["stored", "by_row", "triplets"])
+def test_a_sparse_matrix_leaves_missing_what_it_does_not_store(r_files, cells, name):
+    matrix = tables.read(r_files / "sparse.rda", sheet=name)
+    assert matrix.row_names == ("Ann", "Bo", "Cy")
+    assert cells(matrix) == [[2, 0], [None, 1], [None, None]]
+
+
+def test_a_symmetric_sparse_matrix_has_both_halves(r_files, cells):
+    assert cells(tables.read(r_files / "sparse.rda", sheet="mirrored")) == [[None, 1], [1, 2]]
