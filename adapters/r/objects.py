@@ -6,17 +6,34 @@ from typing import Any
 
 from co3.errors import DataError
 from co3.matrix.ordinal import OrdinalMatrix
+from co3.matrix.sections import Sections
 
 from . import session
 
 
-def from_r(value: Any, **options: Any) -> OrdinalMatrix:
+def from_r(value: Any, **options: Any) -> OrdinalMatrix | Sections:
     """An R matrix, data frame or pscl ``rollcall``, as rpy2 holds it.
 
-    ``options`` are those of ``tables.read``. The object passes through R's own file format, so
-    it is read exactly as it would be from an ``.rds`` file.
+    The object passes through R's own file format, so it is read exactly as it would be from an
+    ``.rds`` file.
+
+    Parameters
+    ----------
+    value : rpy2 object
+    **options
+        Those of ``tables.read``.
+
+    Returns
+    -------
+    OrdinalMatrix or Sections
+        Sections only if the option ``sections`` asks for them.
+
+    Examples
+    --------
+    >>> from rpy2.robjects import r  # doctest: +SKIP
+    >>> votes = from_r(r("pscl::s109"))  # doctest: +SKIP
     """
-    from ..tables import r_objects
+    from .. import tables
 
     r = session.robjects()
     if not isinstance(value, r.rinterface.Sexp):
@@ -27,4 +44,8 @@ def from_r(value: Any, **options: Any) -> OrdinalMatrix:
     with tempfile.TemporaryDirectory() as folder, r.default_converter.context():
         path = Path(folder, "object.rds")
         r.baseenv["saveRDS"](value, str(path), compress=False)
-        return r_objects.to_matrix(r_objects.load(path)[""], **options)
+        try:
+            return tables.read(path, **options)
+        except DataError as error:
+            error.args = (str(error).removeprefix(f"{path}: "),)
+            raise

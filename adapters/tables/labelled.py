@@ -49,14 +49,16 @@ def annotate(
     if any(questions):
         sheet.column_notes["question"] = [(text or "").strip() or None for text in questions]
     # Columns with one codebook are spelled alike, whichever codes each happens to use.
-    sharing: dict[Codebook, dict[int, Column]] = defaultdict(dict)
+    sharing: dict[tuple[Codebook, bool], dict[int, Column]] = defaultdict(dict)
+    notes = _named_notes(sheet, options)
     for at, codebook in enumerate(codebooks):
         if codebook.labels or codebook.missing:
-            sharing[codebook][at] = factorize(sheet.series[at])
+            sharing[codebook, at in notes][at] = factorize(sheet.series[at])
     gaps: Counter[Level] = Counter()
-    for codebook, columns in sharing.items():
+    for (codebook, is_note), columns in sharing.items():
         used = {plain(cell) for column in columns.values() for cell in column.cells}
-        spelling = _Spelling(codebook, {code for code in used if code is not None}, options)
+        codes = {code for code in used if code is not None}
+        spelling = _Spelling(codebook, codes, Options() if is_note else options)
         for at, column in columns.items():
             cells = list(map(spelling.cell, column.cells))
             for old, new, count in zip(column.cells, cells, column.counts(), strict=True):
@@ -70,6 +72,14 @@ def annotate(
             f"The file declares {counted(gaps.total(), 'cell')} missing: "
             f"{listing((value for value, _ in gaps.most_common()), 5)}."
         )
+
+
+def _named_notes(sheet: Sheet, options: Options) -> set[int]:
+    """The columns that the options set aside, whose codes the options on answers do not mean."""
+    notes = set(sheet.select("notes", options.notes))
+    if answers := sheet.select("answers", options.answers):
+        notes.update(set(range(len(sheet.names))).difference(answers))
+    return notes
 
 
 def _series(cells: list[Cell]) -> pl.Series:
@@ -90,10 +100,12 @@ class _Spelling:
         unlabelled = {code for code in unlabelled if options.meaning(code) == code}
         self.worded = set(valid)
         scale: Sequence[float] = steps
-        if not _is_worded(steps, unlabelled, self.labels) or _wants_numbers(steps, options):
+        renumbered = any(_is_renumbered(code, options) for code in steps)
+        worded = _is_worded(steps, unlabelled, self.labels)
+        if renumbered or not worded or _wants_numbers(steps, options):
             self.worded = {code for code in valid if word_scales.says_no_answer(self.labels[code])}
             self.worded -= set(steps)
-            scale = _whole_range(steps, unlabelled)
+            scale = [] if renumbered else _whole_range(steps, unlabelled)
         self.scale = [self._code(code) for code in scale]
 
     def cell(self, cell: Cell) -> Cell:
@@ -143,11 +155,23 @@ def _is_worded(steps: list[float], unlabelled: set[Level], labels: Mapping[Level
     return distinct and not between and len(numbers) <= (2 if len(steps) > 2 else 0)
 
 
+def _is_renumbered(code: float, options: Options) -> bool:
+    """Then the new numbers give the order, and not the file."""
+    meaning = options.meaning(code)
+    return isinstance(meaning, int | float) and meaning != code
+
+
 def _wants_numbers(steps: list[float], options: Options) -> bool:
     """Whether the options speak of this scale by its codes."""
-    if getattr(options, "bins", None) is not None:
+    if options.binning is not None:
         return len(steps) > 2
-    given = options.declared
+    by_section = options.section_levels.values() if options.has_sections else ()
+    scales = [options.declared, *(Options(levels=levels).declared for levels in by_section)]
+    return any(_lists_codes(scale, steps) for scale in scales)
+
+
+def _lists_codes(given: set[Level], steps: list[float]) -> bool:
+    """Sex coded 1 and 2 is not meant by the levels 1 to 5."""
     return 2 * len(given.intersection(steps)) > len(steps) > 0 and (
         len(steps) > 2 or len(given) == 2 or steps[1] - steps[0] > 1
     )

@@ -10,7 +10,6 @@ import numpy as np
 from co3._util.files import PathLike
 from co3.errors import DataError
 from co3.matrix.levels import listing
-from co3.matrix.ordinal import OrdinalMatrix
 
 from . import limits, packing, r_stream, r_vectors, rollcall, sparse
 from .options import Options, flag
@@ -81,22 +80,3 @@ def _sparse(matrix: RObject, form: str, options: Options) -> Source:
         values = np.r_[values, np.ones(height)]
     names = r_vectors.dimension_names(matrix.attribute("Dimnames"))
     return sparse.from_cells((rows, columns, values), (height, width), names, form, options)
-
-
-choose = _choose
-
-
-def convert(value: RObject, options: Options) -> tuple[OrdinalMatrix, str, list[str]]:
-    from . import coding, layout, long, wide
-
-    if rollcall.is_rollcall(value) or _sparse_class(value):
-        source = _sparse(value, "", options) if _sparse_class(value) else rollcall.read(value, "")
-        return coding.recode(source.content, options), source.layout, list(source.remarks)
-    sheet = r_vectors.to_sheet(value, options)
-    if triple := layout.find(sheet, options) if not sheet.is_matrix or options.layout else None:
-        return long.read(sheet, triple, options), "long", sheet.remarks
-    return wide.read(sheet, options), "wide", sheet.remarks
-
-
-def to_matrix(value: RObject, **options: object) -> OrdinalMatrix:
-    return convert(_choose({"": value}, None)[1], Options(**options))[0]

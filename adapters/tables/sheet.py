@@ -195,12 +195,16 @@ class Sheet:
 
 
 class Source(NamedTuple):
-    """An opened table: a sheet, or a matrix if the format says what its answers are."""
+    """An opened table: a sheet, or a matrix if the format says what its answers are.
+
+    ``is_coded`` says that the options on values have been applied to the matrix already.
+    """
 
     content: Sheet | OrdinalMatrix
     format: str
     layout: str = "wide"
     remarks: tuple[str, ...] = ()
+    is_coded: bool = False
 
 
 def is_blank(series: pl.Series) -> Bools:
@@ -211,17 +215,3 @@ def is_blank(series: pl.Series) -> Bools:
     if len(suspects := np.flatnonzero(blank)):
         blank[suspects] = (series.gather(suspects).fill_null("").str.strip_chars() == "").to_numpy()
     return blank
-
-
-def from_typed(frame: pl.DataFrame) -> Sheet:
-    """From a frame whose columns have types, as in Parquet."""
-    sheet = Sheet(list(map(tidy, frame.columns)), [], range(1, frame.height + 1))
-    for at, series in enumerate(frame.get_columns()):
-        if isinstance(series.dtype, pl.Enum):
-            sheet.scales[at] = series.dtype.categories.to_list()
-        if series.dtype.is_nested() or series.dtype in (pl.Binary, pl.Duration, pl.Object):
-            series = pl.Series(
-                [None if v is None else str(v) for v in series.to_list()], dtype=pl.String
-            )
-        sheet.series.append(series if series.dtype.is_integer() else series.cast(pl.String))
-    return sheet

@@ -70,7 +70,7 @@ def from_cells(
     free = [value for value in found if options.meaning(value) == value]
     if not found or len(found) > levels.MAX_LEVELS:
         levels.choose(found, len(values), None, origin(place))
-    elif free and options.scale is None and getattr(options, "bins", None) is None:
+    elif free and options.scale is None and options.binning is None:
         levels.choose(free, len(values), None, origin(place))
     matrix = OrdinalMatrix.from_triples(
         rows, columns, values, shape=shape, levels=found, row_names=names[0], column_names=names[1]

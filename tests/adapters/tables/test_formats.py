@@ -50,7 +50,7 @@ def test_a_bad_cell_is_placed_by_the_sheets_own_row_number(workbook):
 
 def test_several_sheets_are_asked_about(workbook, cells):
     path = workbook(Pilot=ROWS[:2], Main=ROWS)
-    with pytest.raises(DataError, match=r"'Pilot', 'Main'.*--sheet Pilot"):
+    with pytest.raises(DataError, match=r"'Pilot', 'Main'.*sheet='Pilot'"):
         tables.read(path)
     assert all(cells(tables.read(path, sheet=sheet)) == CELLS for sheet in ("main", 2, "2"))
     with pytest.raises(DataError, match="not one of its sheets"):

@@ -31,7 +31,8 @@ saveRDS(1:3, "vector.rds")
 save(frame, words, file = "ascii.rda", ascii = TRUE, version = 2)
 
 senate <- votes
-senate$votes <- matrix(c(1, 1, 6, 9, 6, 1), 3, dimnames = list(c("CHIEF (R USA)", "Ann", "Bo"), NULL))
+senate$votes <- matrix(c(1, 1, 6, 9, 6, 1), 3,
+  dimnames = list(c("CHIEF (R USA)", "Ann", "Bo"), NULL))
 senate$legis.data <- data.frame(state = c("USA", "AL", "AL"), score = c(1, 0.5, NA))
 saveRDS(senate, "president.rds")
 
@@ -98,7 +99,7 @@ def test_r_objects_keep_their_levels_and_notes(r_files):
 
 
 def test_r_files_without_one_table_are_refused(r_files, read):
-    with pytest.raises(DataError, match=r"'numbers', 'words'.*--sheet numbers"):
+    with pytest.raises(DataError, match=r"'numbers', 'words'.*sheet='numbers'"):
         tables.read(r_files / "all.rda")
     with pytest.raises(DataError, match="no matrix, data frame or rollcall"):
         tables.read(r_files / "vector.rds")

@@ -54,6 +54,12 @@ def test_levels_can_be_given_as_codes_or_as_labels(spss):
     assert (worded.level_counts.tolist(), worded.n_missing) == ([5, 1, 6, 5], 1)
 
 
+def test_new_codes_give_a_new_order_and_leave_the_notes_alone(spss):
+    matrix = spss(recode={1: 3, 3: 1}, answers="q*").matrix
+    assert (matrix.levels, matrix.to_numpy()[0].tolist()) == ((1, 2, 3), [3, 2, 1])
+    assert matrix.row_notes["sex"][0] == "male"
+
+
 @pytest.mark.parametrize("gaps", [GAPS, {8: "Filter", 9: "Weiß nicht"}])
 def test_a_code_for_no_answer_that_is_not_declared_is_asked_about(spss, gaps):
     with pytest.raises(DataError, match=f"{gaps[9]}.*missing"):
@@ -64,7 +70,7 @@ def test_a_code_for_no_answer_that_is_not_declared_is_asked_about(spss, gaps):
 
 def test_a_code_without_a_label_is_asked_about(spss):
     with pytest.raises(DataError, match=r"value 8 .*not among the levels"):
-        spss(TRUST, [9])
+        spss(TRUST, [9], answers="q*")
 
 
 def test_a_scale_labelled_at_its_ends_keeps_its_numbers(spss):
