@@ -1,0 +1,430 @@
+"""The groups that an analyst reports: a thin face over the modules that compute them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from co3._util.arrays import Floats, Ints
+from co3.posterior.groups import members
+from co3.posterior.groups.absence import Absence, absence
+from co3.posterior.groups.answers import Answers
+from co3.posterior.groups.contrasts import Contrasts
+from co3.posterior.groups.description import Description, joined
+from co3.posterior.groups.relate import relate
+from co3.posterior.groups.side import SideGroups
+from co3.posterior.groups.weights import note_values, weights_of
+from co3.posterior.posterior import Posterior
+from co3.posterior.side import SIDES, side_index
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Groups:
+    """A few groups of rows and of columns, with their uncertainty, as `Fit.groups` gives them.
+
+    Each part is computed when first read. Intervals are 95% intervals for the population that the
+    members were drawn from, and count the doubt about who is in which group.
+
+    Attributes
+    ----------
+    by : "answers", "absence" or "both"
+        What makes two rows, or two columns, alike.
+
+    Examples
+    --------
+    >>> import co3
+    >>> truth = co3.simulate.separated((40, 20), 2, rank=1, seed=1)
+    >>> groups = co3.fit(truth.data, sweeps=30, chains=2, seed=1, jobs=1).groups()
+    >>> groups.n_row_groups, co3.metrics.ari(groups.row_labels, truth.row_labels)
+    (2, 1.0)
+    >>> groups.sizes().round(2)
+       group  members  share   low  high
+    0      0       20    0.5  0.35  0.65
+    1      1       20    0.5  0.35  0.65
+    """
+
+    def __init__(
+        self,
+        posterior: Posterior,
+        by: str,
+        counts: tuple[int | None, int | None],
+        sides: Callable[[int, str, int | None], SideGroups],
+    ) -> None:
+        self.posterior, self.by, self._counts, self._sides = posterior, by, counts, sides
+        # A fit that ignores absence has only the answers to go by.
+        self._kind = by if posterior.informative else "answers"
+        self._descriptions: dict[tuple[str, str | None], Description] = {}
+
+    def side(self, side: str) -> SideGroups:
+        """One side's groups, with the reasons for their number and a word on their shape.
+
+        Parameters
+        ----------
+        side : "rows" or "columns"
+
+        Returns
+        -------
+        SideGroups
+        """
+        axis = side_index(side)
+        return self._sides(axis, self._kind, self._counts[axis])
+
+    @property
+    def n_row_groups(self) -> int:
+        """The number of groups of rows."""
+        return self.side("rows").count
+
+    @property
+    def n_column_groups(self) -> int:
+        """The number of groups of columns."""
+        return self.side("columns").count
+
+    @property
+    def row_labels(self) -> Ints:
+        """Each row's likeliest group, from 0, largest first."""
+        return self.side("rows").labels
+
+    @property
+    def column_labels(self) -> Ints:
+        """Each column's likeliest group, from 0, largest first."""
+        return self.side("columns").labels
+
+    @property
+    def row_probabilities(self) -> Floats:
+        """(rows, groups): each row's probability of each group."""
+        return self.side("rows").probabilities
+
+    @property
+    def column_probabilities(self) -> Floats:
+        """(columns, groups): each column's probability of each group."""
+        return self.side("columns").probabilities
+
+    @property
+    def row_certainty(self) -> Floats:
+        """Each row's probability of its own group."""
+        return self.side("rows").certainty
+
+    @property
+    def column_certainty(self) -> Floats:
+        """Each column's probability of its own group."""
+        return self.side("columns").certainty
+
+    @property
+    def row_agreement(self) -> float:
+        """The adjusted Rand index between the row groups of two halves of the chains."""
+        return self.side("rows").agreement
+
+    @property
+    def column_agreement(self) -> float:
+        """The adjusted Rand index between the column groups of two halves of the chains."""
+        return self.side("columns").agreement
+
+    @property
+    def row_entropy(self) -> float:
+        """Relative entropy: 1 if every row's group is certain, 0 if all are equally likely."""
+        return self.side("rows").entropy
+
+    @property
+    def column_entropy(self) -> float:
+        """Relative entropy: 1 if every column's group is certain, 0 if all are equally likely."""
+        return self.side("columns").entropy
+
+    @property
+    def row_choices(self) -> pd.DataFrame:
+        """What each number of row groups would give, indexed by that number.
+
+        ``explained`` is the share of the variation in profiles between the groups, ``certainty``
+        their members' mean, ``agreement`` that of halves of the chains, and ``smallest`` the
+        members of the smallest group. ``separation`` is the distance between the two closest
+        groups, in standard deviations: below 5, they shade into each other. ``supported`` says
+        whether all groups differ beyond chance, and ``chosen`` marks the rule's number.
+        """
+        return self.side("rows").choices
+
+    @property
+    def column_choices(self) -> pd.DataFrame:
+        """Like `row_choices`, for the columns."""
+        return self.side("columns").choices
+
+    def row_table(self) -> pd.DataFrame:
+        """Who is in which group.
+
+        Returns
+        -------
+        DataFrame
+            Each row's ``name``, ``group``, ``certainty``, ``probability_0`` and so on, and notes.
+        """
+        data = self.posterior.data
+        return members.item_table(self.side("rows"), data.row_names, data.row_info)
+
+    def column_table(self) -> pd.DataFrame:
+        """Which column is in which group.
+
+        Returns
+        -------
+        DataFrame
+            Like `row_table`.
+        """
+        data = self.posterior.data
+        return members.item_table(self.side("columns"), data.column_names, data.column_info)
+
+    def sizes(self, side: str = "rows", *, weights: Any = None) -> pd.DataFrame:
+        """How large each group is.
+
+        Parameters
+        ----------
+        side : "rows" or "columns"
+            Whose groups.
+        weights : str or sequence, optional
+            Survey weights: the name of a note, or a number for each member.
+
+        Returns
+        -------
+        DataFrame
+            Each ``group`` with its number of ``members``, and its ``share`` from ``low`` to
+            ``high``. Shares sum the probabilities, so they need not match the members exactly.
+        """
+        return members.sizes(self.side(side), weights_of(self.posterior.data, weights, side))
+
+    def classification(self, side: str = "rows") -> pd.DataFrame:
+        """The classification table of latent class analysis.
+
+        Parameters
+        ----------
+        side : "rows" or "columns"
+            Whose groups.
+
+        Returns
+        -------
+        DataFrame
+            A line for the members of each group, with their mean probability of each group.
+        """
+        return members.classification(self.side(side))
+
+    def map(self, side: str = "rows") -> pd.DataFrame:
+        """Each item's place on the first two principal axes of the profiles.
+
+        Parameters
+        ----------
+        side : "rows" or "columns"
+
+        Returns
+        -------
+        DataFrame
+            ``name``, ``group``, the posterior means ``x`` and ``y``, and their ``x_sd``, ``y_sd``
+            and ``correlation``. ``attrs["explained"]`` has each axis's share of the variation.
+        """
+        data = self.posterior.data
+        names = (data.row_names, data.column_names)[side_index(side)]
+        return members.item_map(self.side(side), names)
+
+    def profiles(
+        self,
+        side: str = "rows",
+        *,
+        per: str = "item",
+        positions: ArrayLike | None = None,
+        weights: Any = None,
+    ) -> pd.DataFrame:
+        """What each group answers: its share of each level, and its missing rate.
+
+        Parameters
+        ----------
+        side : "rows" or "columns"
+            Whose groups.
+        per : "item", "group" or "all"
+            For groups of rows: in each column, in each group of columns, or over all columns.
+        positions : sequence of int, optional
+            With ``per="item"``, only these columns (for groups of columns, these rows).
+        weights : str or sequence, optional
+            Survey weights: the name of a note, or a number for each member.
+
+        Returns
+        -------
+        DataFrame
+            A line for each ``group``, ``layer``, item (``position``, ``name``) or ``other_group``,
+            and ``outcome``, with its ``share`` from ``low`` to ``high``. That is a share of
+            ``count`` answers, or where ``missing`` is true, of the cells that were asked.
+        """
+        return joined([x.shares() for x in self._answers(side, per, positions, weights)])
+
+    def means(
+        self,
+        side: str = "rows",
+        *,
+        per: str = "item",
+        positions: ArrayLike | None = None,
+        weights: Any = None,
+    ) -> pd.DataFrame:
+        """Each group's mean answer, with words counted as 0, 1, ...
+
+        Parameters
+        ----------
+        side, per, positions, weights
+            As in `profiles`.
+
+        Returns
+        -------
+        DataFrame
+            Like `profiles`, with one ``mean`` in place of the outcomes and their shares.
+        """
+        return joined([x.means() for x in self._answers(side, per, positions, weights)])
+
+    def distinctive(self, side: str = "rows", *, top: int = 5, weights: Any = None) -> pd.DataFrame:
+        """The single questions or votes that most set each group apart from all the others.
+
+        Parameters
+        ----------
+        side : "rows" or "columns"
+            Whose groups.
+        top : int
+            At most so many for each group. Only differences beyond chance are listed.
+        weights : str or sequence, optional
+            Survey weights: the name of a note, or a number for each member.
+
+        Returns
+        -------
+        DataFrame
+            The ``group``; the question's ``layer``, ``position``, ``name`` and ``text``; an
+            ``answer`` such as "4 or higher"; its ``share`` in the group and among the ``others``;
+            and their ``difference``, from ``low`` to ``high``.
+        """
+        return self._described(side, weights).ranked(Contrasts.distinctive, top)
+
+    def dividing(self, side: str = "rows", *, top: int = 10, weights: Any = None) -> pd.DataFrame:
+        """The single questions or votes on which the groups differ most.
+
+        Parameters
+        ----------
+        side, top, weights
+            As in `distinctive`.
+
+        Returns
+        -------
+        DataFrame
+            The question and an ``answer`` as in `distinctive`, with each group's share of it in
+            ``share_0`` and so on. ``spread`` is twice the standard deviation of those shares, by
+            the groups' sizes: 1 if two equal halves are wholly opposed.
+        """
+        return self._described(side, weights).ranked(Contrasts.dividing, top)
+
+    def agreed(self, side: str = "rows", *, top: int = 10, weights: Any = None) -> pd.DataFrame:
+        """The single questions or votes on which most of every group give the same answer.
+
+        Parameters
+        ----------
+        side, top, weights
+            As in `distinctive`.
+
+        Returns
+        -------
+        DataFrame
+            Like `dividing`, with the ``least`` of the groups' shares in place of ``spread``.
+        """
+        return self._described(side, weights).ranked(Contrasts.agreed, top)
+
+    def relate(
+        self, note: Any, *, side: str = "rows", weights: Any = None, categorical: bool | None = None
+    ) -> pd.DataFrame:
+        """A note's mean or shares in each group, corrected for misclassification.
+
+        Comparing the assigned groups understates their differences, since some members belong
+        elsewhere. This is the three-step correction of Bolck, Croon and Hagenaars, extended to
+        groups that divide a continuum. Members without a value are left out.
+
+        Parameters
+        ----------
+        note : str or sequence
+            The name of a note, or a value for each member. "Action|Comedy" counts as both.
+        side : "rows" or "columns"
+            Whose groups.
+        weights : str or sequence, optional
+            Survey weights: the name of a note, or a number for each member.
+        categorical : bool, optional
+            True gives the shares of numbers that are codes. By default numbers get a mean.
+
+        Returns
+        -------
+        DataFrame
+            Each ``group``, for a categorical note each ``value``, and the ``estimate`` from ``low``
+            to ``high``. ``count`` is the group's number of members with a value.
+
+        Examples
+        --------
+        >>> import co3
+        >>> truth = co3.simulate.separated((40, 20), 2, rank=1, seed=1)
+        >>> groups = co3.fit(truth.data, sweeps=30, chains=2, seed=1, jobs=1).groups()
+        >>> age = 30 + 20 * truth.row_labels
+        >>> sorted(groups.relate(age)["estimate"].round())
+        [30.0, 50.0]
+        """
+        data = self.posterior.data
+        values, weighted = (
+            note_values(data, note, side_index(side)),
+            weights_of(data, weights, side),
+        )
+        name = f"The note {note!r}" if isinstance(note, str) else "The note"
+        return relate(self.side(side), name, values, weighted, categorical)
+
+    def absence(self, side: str = "rows") -> Absence | None:
+        """What the pattern of gaps adds to the groups by answers.
+
+        Parameters
+        ----------
+        side : "rows" or "columns"
+            Whose groups.
+
+        Returns
+        -------
+        Absence or None
+            None if no cell is missing, or the fit ignores absence.
+        """
+        axis, posterior = side_index(side), self.posterior
+        if not posterior.informative or not any(x.n_missing for x in posterior.layers.values()):
+            return None
+        answers = self._sides(axis, "answers", self._counts[axis])
+        rates = Description(posterior, answers, "answers", np.ones(len(answers.labels)))
+        gaps, both = (self._sides(axis, by, None) for by in ("absence", "both"))
+        return absence(answers, gaps, both, rates.missing_rates())
+
+    def __repr__(self) -> str:
+        return (
+            f"<Groups by {self.by}: {self.n_row_groups} of rows, {self.n_column_groups} of columns>"
+        )
+
+    def _described(self, side: str, weights: Any) -> Description:
+        named = weights is None or isinstance(weights, str)
+        if named and (side, weights) in self._descriptions:
+            return self._descriptions[side, weights]
+        weighted = weights_of(self.posterior.data, weights, side)
+        description = Description(self.posterior, self.side(side), self._kind, weighted)
+        if named:
+            self._descriptions[side, weights] = description
+        return description
+
+    def _answers(
+        self, side: str, per: str, positions: ArrayLike | None, weights: Any
+    ) -> list[Answers]:
+        if per not in ("item", "group", "all"):
+            raise ValueError(f"per must be 'item', 'group' or 'all', not {per!r}.")
+        other = 1 - side_index(side)
+        if per == "item":
+            size = self.posterior.data.shape[other]
+            chosen = None if positions is None else _checked(positions, size)
+            return self._described(side, weights).by_item(chosen)
+        if positions is not None:
+            raise ValueError(f"positions picks single items, so it cannot go with per={per!r}.")
+        labels = self.side(SIDES[other]).labels if per == "group" else None
+        return self._described(side, weights).by_group(labels)
+
+
+def _checked(positions: ArrayLike, size: int) -> Ints:
+    chosen = np.ravel(positions)
+    if chosen.size and (chosen.dtype.kind not in "iu" or chosen.min() < 0 or chosen.max() >= size):
+        raise ValueError(f"positions must be whole numbers from 0 to {size - 1}.")
+    return chosen.astype(np.intp)
