@@ -45,7 +45,8 @@ def from_r(value: Any, **options: Any) -> OrdinalMatrix | Sections:
         path = Path(folder, "object.rds")
         r.baseenv["saveRDS"](value, str(path), compress=False)
         try:
-            return tables.read(path, **options)
+            data: OrdinalMatrix | Sections = tables.read(path, **options)
         except DataError as error:
             error.args = (str(error).removeprefix(f"{path}: "),)
             raise
+    return data

@@ -55,7 +55,7 @@ def _add_categories(
         # One row cannot span two row groups, whose dictionaries would be merged and reordered.
         first = read_parquet(file, batch_size=1).read_next_batch()
     for name in worded:
-        categories = dictionary_dictionary(first.column(name)).to_pylist()
+        categories = list(dictionary_dictionary(first.column(name)).to_pylist())
         ordered, count = declared[name]
         if len(categories) == count:
             (sheet.scales if ordered else sheet.categories)[frame.columns.index(name)] = categories

@@ -54,13 +54,13 @@ class RObject:
         return self.attributes.get(name, NULL)
 
     def is_a(self, name: str) -> bool:
-        return name in self.attribute("class").listed()
+        return "class" in self.attributes and name in self.attributes["class"].listed()
 
     def listed(self) -> list[Any]:
         """The values as a list, with None for NA."""
         if self.type in (Type.LOGICAL, Type.INTEGER, Type.DOUBLE):
             return [None if v != v or v == NA_INTEGER else v for v in self.values.tolist()]
-        return list(self.values)
+        return self.values.to_list() if self.type == Type.TEXT else list(self.values)
 
     def members(self) -> dict[str, RObject]:
         """The named parts of a list."""

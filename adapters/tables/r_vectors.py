@@ -136,7 +136,12 @@ def to_sheet(table: RObject, options: Options) -> Sheet:
         named.insert(0, ("", names))
     vectors = [vector for _, vector in named]
     height = table.attribute("dim").values[0] if is_matrix(table) else _height(table)
-    sheet = typed.from_columns((name for name, _ in named), list(map(series, vectors)), height)
+    if table.type in NUMBER_TYPES and "class" not in table.attributes and named:
+        values = numbers(table).reshape((height, len(named) - 1), order="F")
+        cells = [series(vectors[0]), *typed.array_columns(values)]
+    else:
+        cells = list(map(series, vectors))
+    sheet = typed.from_columns((name for name, _ in named), cells, height)
     sheet.is_matrix = is_matrix(table)
     for at, vector in enumerate(vectors):
         if vector.is_a("factor"):
@@ -161,7 +166,7 @@ def _variable_labels(frame: RObject) -> dict[str, str | None]:
 
 
 def _codebook(vector: RObject) -> Codebook:
-    if vector.is_a("factor"):
+    if not vector.attributes or vector.is_a("factor"):
         return Codebook()
     labels = vector.attributes.get("labels", vector.attribute("value.labels"))
     missing = [(code, code) for code in vector.attribute("na_values").listed()]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from co3._util.arrays import Bools
 from co3.errors import DataError
 from co3.matrix import frames
 from co3.matrix.labels import name_of
@@ -43,19 +45,23 @@ def from_columns(names: Iterable[str], series: Sequence[pl.Series], height: int)
 
 def from_polars(frame: pl.DataFrame) -> Sheet:
     """An ``Enum`` declares a scale."""
-    columns = frame.get_columns()
-    sheet = from_columns(frame.columns, list(map(plain_series, columns)), frame.height)
-    for at, series in enumerate(columns):
-        if isinstance(series.dtype, pl.Enum):
-            sheet.scales[at] = series.dtype.categories.to_list()
+    columns, dtypes = frame.get_columns(), frame.dtypes
+    doubles = [at for at, dtype in enumerate(dtypes) if isinstance(dtype, pl.Float64)]
+    # Many short columns cost less together; long ones would only be copied.
+    together = doubles if len(doubles) > frame.height / 100 else []
+    ready = dict(zip(together, array_columns(frame[:, together].to_numpy()), strict=True))
+    series = [ready[at] if at in ready else plain_series(c) for at, c in enumerate(columns)]
+    sheet = from_columns(frame.columns, series, frame.height)
+    for at, dtype in enumerate(dtypes):
+        if isinstance(dtype, pl.Enum):
+            sheet.scales[at] = dtype.categories.to_list()
     return sheet
 
 
 def from_array(values: NDArray[Any]) -> Sheet:
     """Rows and columns are named by position; every column holds answers."""
     height, width = values.shape
-    series = [array_series(values[:, at]) for at in range(width)]
-    sheet = from_columns(map(str, range(width)), series, height)
+    sheet = from_columns(map(str, range(width)), array_columns(values), height)
     sheet.is_matrix, sheet.lines = True, range(height)
     return sheet
 
@@ -74,10 +80,23 @@ def plain_series(series: pl.Series) -> pl.Series:
 def number_series(numbers: NDArray[Any]) -> pl.Series:
     """Floats as integers if all are whole, or else as text. NaN is an empty cell."""
     series = pl.Series(np.ascontiguousarray(numbers), nan_to_null=True)
+    return series.cast(pl.Int64 if _are_whole(numbers).all() else pl.String)
+
+
+def _are_whole(numbers: NDArray[Any]) -> Bools:
     with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN.
-        fractional = np.floor(numbers) < numbers
-    whole = not fractional.any() and not (np.abs(numbers) > _LARGEST_WHOLE).any()
-    return series.cast(pl.Int64 if whole else pl.String)
+        return ~((np.floor(numbers) < numbers) | (np.abs(numbers) > _LARGEST_WHOLE))
+
+
+def array_columns(values: NDArray[Any]) -> list[pl.Series]:
+    """The columns of an array as integers or text, converted together since they may be many."""
+    height, width = values.shape
+    whole = _are_whole(values).all(axis=0) if values.dtype.kind == "f" else np.ones(width, bool)
+    columns: dict[int, pl.Series] = {}
+    for chosen in (np.flatnonzero(whole), np.flatnonzero(~whole)):
+        joined = array_series(values.T[chosen].ravel())
+        columns |= {at: joined.slice(n * height, height) for n, at in enumerate(chosen.tolist())}
+    return [columns[at] for at in range(width)]
 
 
 def array_series(values: NDArray[Any]) -> pl.Series:
@@ -94,15 +113,30 @@ def _texts(values: Iterable[Any]) -> pl.Series:
 
 
 def _from_pandas(frame: pd.DataFrame, options: Options) -> Sheet:
-    columns = [*_index_columns(frame.index, options), *frame.items()]
-    series = [_pandas_series(column, options) for _, column in columns]
-    sheet = from_columns((name_of(name) for name, _ in columns), series, len(frame))
+    keys = _index_columns(frame.index, options)
+    dtypes: list[Any] = [*(column.dtype for _, column in keys), *frame.dtypes]
+    series = [_pandas_series(column, options) for _, column in keys]
+    names = map(name_of, [*(name for name, _ in keys), *frame.columns])
+    sheet = from_columns(names, series + _pandas_columns(frame, options), len(frame))
     sheet.lines = range(len(frame))
-    for at, (_, column) in enumerate(columns):
-        if (categories := getattr(column.dtype, "categories", None)) is not None:
-            declared = sheet.scales if column.dtype.ordered else sheet.categories
-            declared[at] = list(map(name_of, categories))
+    for at, dtype in enumerate(dtypes):
+        if hasattr(dtype, "categories"):
+            declared = sheet.scales if dtype.ordered else sheet.categories
+            declared[at] = list(map(name_of, dtype.categories))
     return sheet
+
+
+def _pandas_columns(frame: pd.DataFrame, options: Options) -> list[pl.Series]:
+    alike: dict[Any, list[int]] = defaultdict(list)
+    series = {}
+    for at, dtype in enumerate(frame.dtypes):
+        if isinstance(dtype, np.dtype) and dtype.kind in "iuf":
+            alike[dtype].append(at)
+        else:
+            series[at] = _pandas_series(frame.iloc[:, at], options)
+    for positions in alike.values():
+        series |= zip(positions, array_columns(frame.iloc[:, positions].to_numpy()), strict=True)
+    return [series[at] for at in range(frame.shape[1])]
 
 
 def _index_columns(index: pd.Index[Any], options: Options) -> list[tuple[Any, Any]]:
@@ -123,8 +157,6 @@ def _pandas_series(column: pd.Series[Any], options: Options) -> pl.Series:
         return spellings.gather(column.cat.codes.to_numpy().astype(np.int64) + 1)
     if hasattr(column.dtype, "fill_value"):
         return array_series(frames.cells(column, options.scale))
-    if column.dtype.kind in "iuf" and isinstance(column.dtype, np.dtype):
-        return array_series(column.to_numpy())
     if column.dtype.kind in "iuf":
         kind = getattr(column.dtype, "numpy_dtype", float)
         series = array_series(column.to_numpy(dtype=kind, na_value=0))

@@ -30,7 +30,7 @@ def warn_of_misfits(names: Sequence[str], codes: Codes, levels: int, declared: b
         counts = np.array([np.bincount(c, minlength=levels + 2)[1:-1] for c in codes.T])
         odd |= _widen_the_scale(counts) | (_break_the_pattern(names) & _use_little(counts))
     if odd.any():
-        shown = listing((names[at] for at in np.flatnonzero(odd)), 6)
+        shown = listing((names[at] for at in np.flatnonzero(odd).tolist()), 6)
         warnings.warn(
             f"Every column of the frame was taken as answers, but {shown} may not belong. Drop "
             "what does not, or let co3.adapters.tables.read(frame) choose the answers and keep "
@@ -44,7 +44,7 @@ def _widen_the_scale(counts: Ints) -> Bools:
     used = counts > 0
     answered = used.any(axis=1)
     if not answered.any():
-        return answered
+        return np.zeros(len(counts), dtype=bool)
     lowest, highest = used.argmax(axis=1), used.shape[1] - used[:, ::-1].argmax(axis=1)
     usual = slice(int(np.median(lowest[answered])), int(np.ceil(np.median(highest[answered]))))
     outside = counts.sum(axis=1) - counts[:, usual].sum(axis=1)

@@ -195,10 +195,8 @@ class OrdinalMatrix:
             By default just large enough.
         levels : sequence, optional
             The scale, lowest first. By default the values that occur, in their natural order.
-        row_names, column_names : sequence, optional
-            By default positions from 0.
-        row_info, column_info : mapping or frame, optional
-            Notes, one value for each row or column.
+        row_names, column_names, row_info, column_info : optional
+            As for ``OrdinalMatrix``.
 
         Returns
         -------
