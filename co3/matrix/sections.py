@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from co3._util.arrays import Bools, Floats, Ints
 from co3._util.wording import counted
 from co3.errors import DataError
+from co3.matrix.labels import is_pandas
 from co3.matrix.notes import Items, Note
 from co3.matrix.ordinal import OrdinalMatrix
 from co3.matrix.triples import paired_positions
@@ -222,7 +223,7 @@ def is_unnamed(source: Any, names: tuple[str, ...], others: tuple[str, ...]) -> 
     A pandas label 0, 1, ... always names something. A matrix no longer knows where its names came
     from, so they name something if the others are those same numbers in another order.
     """
-    if hasattr(source, "iloc") or not are_positions(names):
+    if is_pandas(source) or not are_positions(names):
         return False
     return not (isinstance(source, OrdinalMatrix) and set(names) == set(others))
 

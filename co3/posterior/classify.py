@@ -13,7 +13,7 @@ from co3.model.probit import Layout, Probit
 from co3.model.target import BaseMeasure, Target
 from co3.posterior.blocks import count_blocks
 from co3.posterior.draws import Draws
-from co3.posterior.evidence import Integrand, log_evidence
+from co3.posterior.evidence import log_evidence
 from co3.posterior.newcomers import align
 from co3.posterior.panels import Panel
 from co3.posterior.partitions import evenly
@@ -113,6 +113,6 @@ def _urn(
     joining = sum(counts @ probit.table(clusters.factors).T for probit, counts in terms)
     with np.errstate(divide="ignore"):  # a concentration drawn from a vague prior may underflow
         alone = np.log(draws.concentrations[at][axis])
-    alone += log_evidence(np.random.default_rng(at), Integrand(terms, prior), _SAMPLES)
+    alone += log_evidence(np.random.default_rng(at), terms, prior, _SAMPLES)
     chances = softmax(np.column_stack([joining + np.log(clusters.sizes()), alone]), axis=1)
     return chances[:, :-1], chances[:, -1]

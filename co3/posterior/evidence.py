@@ -1,92 +1,62 @@
 """The likelihood of an item in a cluster of its own: its factors integrated over their prior."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import gammaln, logsumexp
+from scipy.special import logsumexp
 
 from co3._util.arrays import Floats
-from co3.model.probit import Probit, interval_derivatives
+from co3.model.probit import Probit
 from co3.model.target import BaseMeasure
+from co3.samplers.laplace import Laplace, Parabolas
+from co3.samplers.proposal import Proposal
 
-_NEWTON_STEPS = 25
-_HALVINGS = 10
-# The mode only centres the proposal, so a fraction of a standard deviation is near enough.
-_NEAR_MODE = 0.05
-_DEGREES = 8
+# In noise deviations. The grid only shapes the proposal: the weights use the exact likelihood.
+_GRID_SPACING = 0.1
+# Unanimous answers leave the integrand flat on one side, far wider than its curvature suggests.
+_WIDENING = 1.5
 
 
-@dataclass(frozen=True)
-class Integrand:
-    """Likelihood times prior density, for items given by their counts, (item, slot).
+def log_evidence(
+    rng: np.random.Generator,
+    terms: Sequence[tuple[Probit, Floats]],
+    prior: BaseMeasure,
+    samples: int,
+) -> Floats:
+    """For each item, by importance sampling from the sampler's proposal.
 
-    Sections share a row's factors, so the likelihood has one term for each of them.
+    The likelihood has one term for each section: its probit, and the counts by (item, slot).
+    The integrand is log-concave, so the proposal's heavier tails keep the weights bounded. It is
+    a product over bundles, and a product of their means varies far less than a mean of products.
     """
-
-    terms: list[tuple[Probit, Floats]]
-    prior: BaseMeasure
-
-    def log(self, factors: Floats) -> Floats:
-        """(item, sample) for factors of shape (item, sample, width)."""
-        items, samples, width = factors.shape
-        total = self.prior.log_density(factors).sum(axis=2)
-        for probit, counts in self.terms:
-            table = probit.table(factors.reshape(-1, width)).reshape(items, samples, -1)
-            total += np.einsum("isc,ic->is", table, counts)
-        return np.asarray(total)
-
-    def derivatives(self, factors: Floats) -> tuple[Floats, Floats]:
-        """The log's gradient and negated Hessian, for factors of shape (item, width)."""
-        gradient, hessian = (self.prior.mean - factors) @ self.prior.precision, self.prior.precision
-        for probit, counts in self.terms:
-            layout = probit.layout
-            bounds = layout.bounds(-probit.excess(factors))
-            slopes, curvatures = (
-                counts * x.reshape(counts.shape) for x in interval_derivatives(*bounds)
-            )
-            design = probit.scaled_factors[:, None] * layout.channel_mask
-            design = design.reshape(-1, layout.width)
-            gradient += slopes @ design
-            hessian = hessian + (design.T * curvatures[:, None]) @ design
-        return gradient, hessian
+    probits, counts = zip(*terms, strict=True)
+    grids = [Parabolas(probit.layout, probit.scaled_cuts, _GRID_SPACING) for probit in probits]
+    proposal = _widened(Laplace(probits, grids, prior)(np.hstack(counts)))
+    factors = _common_draws(rng, proposal, samples)
+    log_weights = prior.log_density(factors) - proposal.log_density(factors)
+    for probit, own in terms:
+        log_weights += _log_likelihood(probit, own, factors, prior.bundles)
+    return np.asarray((logsumexp(log_weights, axis=0) - np.log(samples)).sum(axis=1))
 
 
-def log_evidence(rng: np.random.Generator, integrand: Integrand, samples: int) -> Floats:
-    """For each item, by importance sampling from a Student-t around the Laplace fit.
-
-    The integrand is log-concave, so the proposal's heavier tails keep the weights bounded.
-    All items share the random numbers: an item's result does not depend on its company.
-    """
-    modes, curvatures = _laplace(integrand)
-    width, roots = modes.shape[1], np.linalg.cholesky(curvatures)
-    noise = rng.standard_normal((samples, width))
-    noise /= np.sqrt(rng.chisquare(_DEGREES, (samples, 1)) / _DEGREES)
-    log_proposal = (
-        gammaln((_DEGREES + width) / 2)
-        - gammaln(_DEGREES / 2)
-        - width / 2 * np.log(_DEGREES * np.pi)
-        - (_DEGREES + width) / 2 * np.log1p((noise**2).sum(axis=1) / _DEGREES)
-        + np.linalg.slogdet(roots)[1][:, None]
-    )
-    factors = modes[:, None] + noise @ np.linalg.inv(roots)
-    return np.asarray(logsumexp(integrand.log(factors) - log_proposal, axis=1) - np.log(samples))
+def _log_likelihood(probit: Probit, counts: Floats, factors: Floats, bundles: int) -> Floats:
+    """(sample, item, bundle) for factors of shape (sample, item, width)."""
+    layout, (samples, items, width) = probit.layout, factors.shape
+    table = probit.table(factors.reshape(-1, width)).reshape(samples, items, -1, layout.channels)
+    by_channel = np.einsum("sioc,ioc->sic", table, counts.reshape(table.shape[1:]))
+    return np.asarray(by_channel @ np.eye(bundles)[layout.channel_part * bundles // layout.parts])
 
 
-def _laplace(integrand: Integrand) -> tuple[Floats, Floats]:
-    modes = np.tile(integrand.prior.mean, (len(integrand.terms[0][1]), 1))
-    heights = integrand.log(modes[:, None])[:, 0]
-    for _ in range(_NEWTON_STEPS):
-        gradients, curvatures = integrand.derivatives(modes)
-        steps = np.linalg.solve(curvatures, gradients[..., None])[..., 0]
-        moving = (steps * gradients).sum(axis=1) > _NEAR_MODE
-        if not moving.any():
-            break
-        for halvings in range(_HALVINGS):
-            trials = modes + steps / 2**halvings
-            reached = integrand.log(trials[:, None])[:, 0]
-            better = moving & (reached >= heights)
-            modes[better], heights[better] = trials[better], reached[better]
-            moving &= ~better
-            if not moving.any():
-                break
-    return modes, curvatures
+def _widened(proposal: Proposal) -> Proposal:
+    precision = proposal.root @ proposal.root.mT / _WIDENING**2
+    return Proposal.around(precision, precision @ proposal.mode[..., None])
+
+
+def _common_draws(rng: np.random.Generator, proposal: Proposal, samples: int) -> Floats:
+    """All items share the random numbers, so that an item's result is the same in any company."""
+    _, bundles, size = proposal.mode.shape
+    identity = np.broadcast_to(np.eye(size), (1, bundles, size, size))
+    standard = Proposal.around(identity, np.zeros((1, bundles, size, 1)))
+    white = standard.draw(rng, samples).reshape(samples, 1, bundles, 1, size)
+    factors = proposal.mode + (white @ proposal.inverse_root)[..., 0, :]
+    return np.asarray(factors.reshape(samples, len(proposal.mode), -1))

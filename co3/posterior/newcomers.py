@@ -8,7 +8,7 @@ import numpy as np
 from co3._util.arrays import Ints
 from co3._util.wording import counted
 from co3.errors import DataError
-from co3.matrix.notes import name_of
+from co3.matrix.labels import is_pandas, name_of
 from co3.matrix.ordinal import OrdinalMatrix
 from co3.matrix.sections import Sections, are_positions, is_unnamed, order_of, with_same_rows
 
@@ -41,7 +41,7 @@ def _by_panel(fitted: Mapping[str, OrdinalMatrix], new: Any) -> dict[str, Any]:
 
 def _cut_into_sections(fitted: Sections, new: Any) -> dict[str, Any]:
     """From one table with the columns of all sections."""
-    if hasattr(new, "to_frame") and hasattr(new, "iloc") and _is_flat(new):
+    if is_pandas(new) and _is_flat(new):
         new = new.to_frame().T
     if hasattr(new, "columns"):
         order = _order(fitted.column_names, tuple(map(name_of, new.columns)), new, "column")
