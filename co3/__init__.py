@@ -24,10 +24,12 @@ if TYPE_CHECKING:
     from co3.posterior.draws import Draws, Run
     from co3.posterior.estimate import CredibleBall
     from co3.posterior.fit import Fit
+    from co3.posterior.groups import Absence, Groups, SideGroups
 
 # Names load on first use, so that the command line starts at once and extras stay optional.
 _SUBMODULES = ("adapters", "metrics", "plot", "prior", "simulate")
 _HOMES = {
+    "Absence": "posterior.groups",
     "Blocks": "posterior.blocks",
     "CoClustering": "estimator",
     "CredibleBall": "posterior.estimate",
@@ -37,6 +39,7 @@ _HOMES = {
     "Fit": "posterior.fit",
     "Gamma": "model.distributions",
     "Grouping": "posterior.coarsen",
+    "Groups": "posterior.groups",
     "HeldOut": "evaluation.holdout",
     "InverseGamma": "model.distributions",
     "MatrixNormal": "model.distributions",
@@ -46,6 +49,7 @@ _HOMES = {
     "Run": "posterior.draws",
     "Score": "evaluation.holdout",
     "Sections": "matrix.sections",
+    "SideGroups": "posterior.groups",
     "fit": "fitting.entry",
     "hold_out": "evaluation.holdout",
     "load": "fitting.storage",
@@ -57,6 +61,7 @@ _HOMES = {
 
 # CoClustering is left out, since `from co3 import *` must work without scikit-learn.
 __all__ = [
+    "Absence",
     "Blocks",
     "CredibleBall",
     "DataError",
@@ -67,6 +72,7 @@ __all__ = [
     "FitWarning",
     "Gamma",
     "Grouping",
+    "Groups",
     "HeldOut",
     "InverseGamma",
     "MatrixNormal",
@@ -76,6 +82,7 @@ __all__ = [
     "Run",
     "Score",
     "Sections",
+    "SideGroups",
     "WorkerLostError",
     "__version__",
     "fit",

@@ -13,20 +13,68 @@ __all__ = ["ari", "bari", "contingency", "variation_of_information"]
 
 
 def contingency(a: ArrayLike, b: ArrayLike) -> Ints:
-    """Items in each cluster of ``a`` (rows) and of ``b`` (columns), both in sorted label order."""
+    """Count the items in each pair of clusters of two partitions.
+
+    Parameters
+    ----------
+    a, b : sequence
+        Two labellings of the same items, in the same order.
+
+    Returns
+    -------
+    array of int
+        The clusters of ``a`` down and those of ``b`` across, both in sorted order of labels.
+
+    Examples
+    --------
+    >>> import co3
+    >>> co3.metrics.contingency([0, 0, 1], ["left", "right", "right"]).tolist()
+    [[1, 1], [0, 1]]
+    """
     first, second = _paired_codes(a, b)
     shape = int(first.max()) + 1, int(second.max()) + 1
     return np.bincount(first * shape[1] + second, minlength=math.prod(shape)).reshape(shape)
 
 
 def ari(a: ArrayLike, b: ArrayLike) -> float:
-    """The adjusted Rand index: 1 for equal partitions, and about 0 for unrelated ones."""
+    """The adjusted Rand index (ARI): how far two partitions agree on who is together.
+
+    Parameters
+    ----------
+    a, b : sequence
+        Two labellings of the same items, in the same order.
+
+    Returns
+    -------
+    float
+        1 for equal partitions, and about 0 for unrelated ones.
+
+    Examples
+    --------
+    >>> import co3
+    >>> co3.metrics.ari([0, 0, 1, 1], ["right", "right", "left", "left"])
+    1.0
+    """
     return _adjusted_rand(*_square_sums(a, b))
 
 
 def bari(rows_a: ArrayLike, columns_a: ArrayLike, rows_b: ArrayLike, columns_b: ArrayLike) -> float:
     """The adjusted Rand index of two partitions of a matrix's cells into blocks.
 
+    Parameters
+    ----------
+    rows_a, columns_a : sequence
+        The labels of the rows and of the columns in one co-clustering.
+    rows_b, columns_b : sequence
+        Those in the other.
+
+    Returns
+    -------
+    float
+        1 for equal blocks, and about 0 for unrelated ones.
+
+    Notes
+    -----
     The cells' contingency table is the Kronecker product of the rows' and the columns' tables,
     so its sums of squares are products, and no label for each cell is ever formed.
     """
@@ -35,7 +83,18 @@ def bari(rows_a: ArrayLike, columns_a: ArrayLike, rows_b: ArrayLike, columns_b: 
 
 
 def variation_of_information(a: ArrayLike, b: ArrayLike) -> float:
-    """The Variation of Information in bits: 0 for equal partitions, at most log2(items)."""
+    """The Variation of Information (VI): a distance between two partitions.
+
+    Parameters
+    ----------
+    a, b : sequence
+        Two labellings of the same items, in the same order.
+
+    Returns
+    -------
+    float
+        In bits: 0 for equal partitions, and at most log2(items).
+    """
     joint, first, second = (float(sizes @ np.log2(sizes)) for sizes in _sizes(a, b))
     return max(0.0, (first + second - 2 * joint) / np.size(a))
 

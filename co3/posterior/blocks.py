@@ -15,18 +15,27 @@ from co3.matrix.sections import Sections
 
 @dataclass(frozen=True)
 class Blocks:
-    """Counts of one layer's cells. The first two axes are (row cluster, column cluster).
+    """What one layer or section holds in each row cluster by column cluster.
 
     A share of no cells at all, such as the mean level of a block without answers, is NaN.
+
+    Attributes
+    ----------
+    counts : array of int, shape (row clusters, column clusters, levels)
+        The answers at each level.
+    missing, excluded : array of int, shape (row clusters, column clusters)
+    level_values : array of float
+        The levels as numbers, with words counted as 0, 1, ...
     """
 
-    counts: Ints  # (row cluster, column cluster, level)
+    counts: Ints
     missing: Ints
     excluded: Ints
     level_values: Floats
 
     @property
     def observed(self) -> Ints:
+        """The number of answers."""
         return np.asarray(self.counts.sum(axis=2))
 
     @property

@@ -14,12 +14,14 @@ _ROUNDING = 1e-3
 
 
 class Grouping:
-    """Groups of a fit's clusters, numbered from 0, largest first.
+    """Fine clusters merged by `Fit.coarsen`, numbered from 0, largest first.
 
     Attributes
     ----------
-    row_labels, column_labels : each item's group
-    row_groups, column_groups : each cluster's group
+    row_labels, column_labels : array of int
+        The merged cluster of each row or column.
+    row_groups, column_groups : array of int
+        The merged cluster of each fine cluster.
     """
 
     def __init__(
@@ -31,7 +33,17 @@ class Grouping:
         self._cluster_blocks = cluster_blocks
 
     def blocks(self, layer: int | str = 0) -> Blocks:
-        """What the data hold in each row group by column group."""
+        """What the data hold in each merged row cluster by merged column cluster.
+
+        Parameters
+        ----------
+        layer : int or str
+            A layer or section, by position or name.
+
+        Returns
+        -------
+        Blocks
+        """
         blocks = list(self._cluster_blocks.values())[layer_index(self._cluster_blocks, layer)]
         return pool_blocks(blocks, self.row_groups, self.column_groups)
 

@@ -16,21 +16,34 @@ from co3.samplers.state import Clusters, State
 
 @dataclass(frozen=True)
 class Draws:
-    """Kept states of all chains. The first two axes are always (chain, draw).
+    """The kept states of all chains. The first two axes are always (chain, draw).
 
-    Labels run from 0 without gaps and mean nothing across draws. Factors are padded with zeros
-    to the largest number of clusters in any draw. With sections, no column cluster spans two,
-    and factors have the width of one layer.
+    A *part* is the response or the missingness of one layer or section.
+
+    Attributes
+    ----------
+    row_labels, column_labels : array of int16, shape (chain, draw, item)
+        From 0 without gaps; their numbers mean nothing across draws. With sections, no column
+        cluster spans two.
+    row_factors, column_factors : array, shape (chain, draw, cluster, width)
+        The parts' vectors end to end, and zeros past a draw's last cluster. Sections share the
+        rows' factors, so theirs have the width of one layer.
+    cutoffs : array, shape (chain, draw, cutoff)
+        Of all layers or sections, end to end.
+    variances : array, shape (chain, draw, part)
+    concentrations : array, shape (chain, draw, side)
+        The rows', then the columns' or each section's.
+    log_likelihood : array, shape (chain, draw)
     """
 
-    row_labels: Ints  # (chain, draw, row), int16
-    column_labels: Ints  # (chain, draw, column), int16
-    row_factors: Floats  # (chain, draw, cluster, parts * dim)
-    column_factors: Floats  # (chain, draw, cluster, parts * dim)
-    cutoffs: Floats  # (chain, draw, cutoffs of all layers or sections)
-    variances: Floats  # (chain, draw, part)
-    concentrations: Floats  # (chain, draw, side): rows, then columns or each section's
-    log_likelihood: Floats  # (chain, draw)
+    row_labels: Ints
+    column_labels: Ints
+    row_factors: Floats
+    column_factors: Floats
+    cutoffs: Floats
+    variances: Floats
+    concentrations: Floats
+    log_likelihood: Floats
 
     @classmethod
     def stack(
@@ -106,16 +119,33 @@ def _padded(factors: list[list[Floats]]) -> Floats:
 
 @dataclass(frozen=True)
 class Run:
-    """The settings that a run ended with. Passing them to ``fit`` repeats it."""
+    """The settings that a run ended with. Passing them to `fit` repeats it.
+
+    Attributes
+    ----------
+    sampler, seed, chains, burn_in, thin
+        As in `fit`.
+    sweeps : int
+        Done by each chain, burn-in included.
+    max_clusters : pair of int
+        The bounds in force on rows and columns; a side's length if it has none.
+    interrupted : bool
+    seconds : float
+        Wall time spent sampling.
+    acceptance : dict of float
+        The share of proposals accepted, by move.
+    version : str
+        Of the co3 that ran it.
+    """
 
     sampler: str
     seed: int
     chains: int
-    sweeps: int  # done by each chain, burn-in included
+    sweeps: int
     burn_in: int
     thin: int
-    max_clusters: tuple[int, int]  # the bounds in force; a side's length if it has none
+    max_clusters: tuple[int, int]
     interrupted: bool = False
     seconds: float = 0.0
-    acceptance: dict[str, float] = field(default_factory=dict)  # by move
+    acceptance: dict[str, float] = field(default_factory=dict)
     version: str = ""

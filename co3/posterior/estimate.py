@@ -102,6 +102,7 @@ class CredibleBall:
 
     Attributes
     ----------
+    level : float
     radius : float
         In bits of Variation of Information.
     coverage : float

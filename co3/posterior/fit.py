@@ -17,6 +17,7 @@ from co3.posterior import archive, classify, coarsen, estimate, predict, replica
 from co3.posterior.blocks import Blocks
 from co3.posterior.diagnostics import Diagnostics
 from co3.posterior.draws import Draws, Run
+from co3.posterior.groups import Groups
 from co3.posterior.posterior import Posterior
 from co3.posterior.results import Results
 from co3.posterior.side import SIDES, side_index
@@ -28,20 +29,40 @@ if TYPE_CHECKING:
 
 
 class Fit:
-    """The posterior of a co-clustering, as ``co3.fit`` and ``co3.load`` return it.
+    """The result of `fit`, `resume` and `load`: groups, fine clusters, checks and predictions.
 
-    Summaries pool all chains, are computed when first read, and depend on the draws alone.
-    A ``layer`` is a position or a name; a ``side`` is "rows" or "columns".
+    Start with `groups`, and read `diagnostics` before reporting anything. Summaries pool all
+    chains, are computed when first read, and depend on the draws alone.
+
+    Parameters
+    ----------
+    layers : dict of OrdinalMatrix, or Sections
+    model : Model
+    draws : Draws
+    run : Run
+    states : sequence, optional
+        What `resume` needs to go on. You do not build a fit yourself.
 
     Attributes
     ----------
     layers : dict of OrdinalMatrix
-        The data, by name.
+        The data: each layer or each section, by name.
+    sections : Sections or None
     model : Model
     draws : Draws
         The kept states of all chains.
     run : Run
         The sampler's settings, its seed among them.
+
+    Examples
+    --------
+    >>> import co3
+    >>> votes = [[1, 1, 1, 0, 0, 0]] * 6 + [[0, 0, 0, 1, 1, 1]] * 4
+    >>> fit = co3.fit(votes, sweeps=20, chains=2, seed=1)
+    >>> fit.groups(rows=2).row_labels.tolist()
+    [0, 0, 0, 0, 0, 0, 1, 1, 1, 1]
+    >>> fit.predict_proba([0, 9], [0, 0]).argmax(axis=1).tolist()
+    [1, 0]
     """
 
     def __init__(
@@ -62,22 +83,42 @@ class Fit:
         """The `OrdinalMatrix` or the `Sections` that were fitted; of several layers, the first."""
         return self.posterior.data
 
+    def groups(
+        self, rows: int | None = None, columns: int | None = None, *, by: str = "answers"
+    ) -> Groups:
+        """A few groups of rows and of columns to report, with each member's certainty.
+
+        Parameters
+        ----------
+        rows, columns : int, optional
+            The numbers of groups. By default they are chosen from the fit.
+        by : "answers", "absence" or "both"
+            What makes two rows, or two columns, alike. The fit is the same in each case.
+
+        Returns
+        -------
+        Groups
+        """
+        return self.results.groups(rows, columns, by=by)
+
     @property
     def row_labels(self) -> Ints:
-        """Each row's cluster, from 0, largest first: the least expected VI found."""
+        """Each row's fine cluster, from 0, largest first: the best summary of the draws."""
         return self._sides[0].labels
 
     @property
     def column_labels(self) -> Ints:
-        """Each column's cluster, from 0, largest first: the least expected VI found."""
+        """Each column's fine cluster, from 0, largest first: the best summary of the draws."""
         return self._sides[1].labels
 
     @property
     def n_row_clusters(self) -> int:
+        """The number of clusters in `row_labels`."""
         return len(self._sides[0].sizes)
 
     @property
     def n_column_clusters(self) -> int:
+        """The number of clusters in `column_labels`."""
         return len(self._sides[1].sizes)
 
     @property
@@ -111,22 +152,65 @@ class Fit:
         return self._sides[1].similarity
 
     def credible_ball(self, side: str, level: float = 0.95) -> estimate.CredibleBall:
-        """The smallest ball around the reported partition that holds ``level`` of the draws."""
+        """How far the drawn partitions lie from the reported one.
+
+        Parameters
+        ----------
+        side : "rows" or "columns"
+        level : float
+            The share of the draws that the ball must hold.
+
+        Returns
+        -------
+        CredibleBall
+        """
         chosen = self._sides[side_index(side)]
         return estimate.credible_ball(chosen.drawn, chosen.labels, level)
 
     def blocks(self, layer: int | str = 0) -> Blocks:
-        """What the data hold in each row cluster by column cluster."""
+        """What the data hold in each fine row cluster by fine column cluster.
+
+        Parameters
+        ----------
+        layer : int or str
+            A layer or section, by position or name.
+
+        Returns
+        -------
+        Blocks
+            For all of the fit's clusters, so the blocks of other sections are empty.
+        """
         return self.posterior.blocks[self.posterior.panel(layer).name]
 
     def merge_tree(self, side: str) -> Floats:
-        """The merges behind `coarsen`: a SciPy linkage matrix, in log-likelihood lost so far."""
+        """The merges behind `coarsen`.
+
+        Parameters
+        ----------
+        side : "rows" or "columns"
+
+        Returns
+        -------
+        array
+            A SciPy linkage matrix of the fine clusters, whose heights are the log-likelihood lost
+            so far. Sections join last, at no loss.
+        """
         return self.posterior.merge_tree(side_index(side)).copy()
 
     def coarsen(self, rows: int | None = None, columns: int | None = None) -> coarsen.Grouping:
-        """Merge the most alike clusters into so many groups; None leaves a side as it is.
+        """Merge the fine clusters that the data tell apart least.
 
-        Clusters are never split: asking for more groups gives the clusters, with a warning.
+        The result is nested, and has no uncertainty. For groups to report, use `groups`.
+
+        Parameters
+        ----------
+        rows, columns : int, optional
+            How many to leave; by default all. Clusters are never split and sections never joined:
+            a number that would need either gives the nearest, with a `FitWarning`.
+
+        Returns
+        -------
+        Grouping
         """
         for name, side, wanted in zip(SIDES, self._sides, (rows, columns), strict=True):
             if wanted is None:
@@ -148,12 +232,16 @@ class Fit:
 
     @property
     def diagnostics(self) -> Diagnostics:
-        """Whether the chains agree, and what to try if not."""
+        """What can be reported, and what to try for the rest."""
         return self.results.diagnostics
 
     @property
     def lpml(self) -> float:
-        """The sum over cells of the log probability of each outcome, given all other cells."""
+        """The log pseudo-marginal likelihood; higher is better.
+
+        It sums the log probability of each cell's outcome, given all other cells. Past 300,000
+        cells, its small leave-one-out correction comes from a sample that the data alone fix.
+        """
         return self.results.lpml.value
 
     @property
@@ -164,60 +252,175 @@ class Fit:
     def predict_proba(
         self, rows: ArrayLike, columns: ArrayLike, layer: int | str | None = None
     ) -> Floats:
-        """(cells, levels) for paired positions, given that the cell is observed."""
+        """The probability of each level in some cells, given that they are answered.
+
+        Parameters
+        ----------
+        rows, columns : names or positions
+            One pair for each cell. Text is a name. An integer is always a position from 0, even
+            where the names are numbers; with sections, columns count through all of them.
+        layer : int or str, optional
+            A layer or section, by position or name. By default the first layer, or all sections.
+
+        Returns
+        -------
+        array, shape (cells, levels)
+            Lowest level first. For cells of several sections, shorter scales end in zeros.
+        """
         return predict.level_probabilities(self.posterior, rows, columns, layer)
 
     def predict_observed(
         self, rows: ArrayLike, columns: ArrayLike, layer: int | str | None = None
     ) -> Floats:
-        """For paired positions, the chance of an answer if the cell is asked."""
+        """The chance that some cells are answered, if they are asked.
+
+        Parameters
+        ----------
+        rows, columns : names or positions
+            One pair for each cell. Text is a name. An integer is always a position from 0, even
+            where the names are numbers; with sections, columns count through all of them.
+        layer : int or str, optional
+            A layer or section, by position or name. By default the first layer, or all sections.
+
+        Returns
+        -------
+        array, shape (cells,)
+        """
         return predict.observed_probabilities(self.posterior, rows, columns, layer)
 
     def impute(self, layer: int | str | None = None) -> Floats:
-        """``to_numpy()`` with each missing cell's expected answer; excluded cells stay NaN."""
+        """The data as numbers, with the expected answer in each missing cell.
+
+        Parameters
+        ----------
+        layer : int or str, optional
+            A layer or section, by position or name. By default the first layer, or all sections.
+
+        Returns
+        -------
+        array, shape (rows, columns)
+            Excluded cells stay NaN. More than 25 million cells are refused.
+        """
         return predict.impute(self.posterior, layer)
 
     def classify_rows(self, new: Any) -> Floats:
-        """(new rows, row clusters + 1): each cluster's probability, then "none of these".
+        """Place new rows among the fine clusters, without refitting.
 
-        ``new`` has the fit's columns, matched by name if both have names; with layers, it is a
-        dict by layer. Its gaps count as evidence, so mark what was not asked as excluded.
+        Parameters
+        ----------
+        new : OrdinalMatrix, Sections, array, frame, series or list
+            With the fit's columns; a flat one is a single row. For layers give a dict, and for
+            sections a dict or one table. Names and pandas labels must match the fit's; arrays go
+            by position. Gaps count as evidence, so mark what was not asked as excluded.
+
+        Returns
+        -------
+        array, shape (new rows, row clusters + 1)
+            Each cluster's probability, then that of "none of these".
+
+        Notes
+        -----
+        In each of up to 200 draws, a row joins a cluster by size times likelihood, or starts its
+        own by the concentration times the likelihood integrated over the prior. A drawn cluster's
+        probability goes to the reported clusters of its members.
         """
         return classify.classify_rows(self.posterior, new)
 
     def classify_columns(self, new: Any, section: int | str | None = None) -> Floats:
-        """Like `classify_rows`, for ``new`` of shape (the fit's rows, new columns)."""
+        """Place new columns among the fine clusters, as `classify_rows` does with rows.
+
+        Parameters
+        ----------
+        new : OrdinalMatrix, array, frame, series or list
+            Of shape (the fit's rows, new columns).
+        section : int or str, optional
+            With sections, the one whose scale the new columns have.
+
+        Returns
+        -------
+        array, shape (new columns, column clusters + 1)
+            Each cluster's probability, then that of "none of these".
+        """
         return classify.classify_columns(self.posterior, new, section)
 
     def predictive_check(self, layer: int | str | None = None) -> pd.DataFrame:
-        """Level shares and missing rates, beside their 95% range in data simulated from the fit.
+        """Level shares and missing rates, beside those of data simulated from the fit.
 
-        ``p_value`` is the chance of a larger simulated value: near 0 or 1, the model misses.
+        Parameters
+        ----------
+        layer : int or str, optional
+            A layer or section, by position or name. By default the first layer, or all sections.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``statistic``, ``observed``, the simulated ``low``, ``median`` and ``high`` (a 95%
+            range), and ``p_value``, the chance of a larger simulated value: near 0 or 1, the model
+            misses. A table of all sections starts with ``section``.
         """
         return replicates.predictive_check(self.posterior, layer)
 
     def row_table(self) -> pd.DataFrame:
-        """Each row's name, cluster, certainty, coarser groups and notes."""
+        """One line for each row.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Its name, fine cluster, certainty, merged clusters and notes.
+        """
         return tables.item_table(self.posterior, axis=0)
 
     def column_table(self) -> pd.DataFrame:
-        """Each column's name, cluster, certainty, coarser groups and notes."""
+        """One line for each column.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Its name, fine cluster, certainty, merged clusters and notes.
+        """
         return tables.item_table(self.posterior, axis=1)
 
     def block_table(self) -> pd.DataFrame:
-        """Each block's size, counts, missing rate, mean and level shares, for all layers."""
+        """`blocks` as a table, for all layers or sections.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Each block's size, counts, missing rate, mean and level shares.
+        """
         return tables.block_table(self.posterior)
 
     def summary(self) -> dict[str, Any]:
-        """The main findings and all settings as plain values, ready for JSON."""
+        """The main findings, the diagnostics and all settings.
+
+        Returns
+        -------
+        dict
+            Of plain values, ready for JSON.
+        """
+        self.results.prepare()
         return summary.as_dict(self.results)
 
     def to_arviz(self) -> Any:
-        """The traces as ArviZ's posterior group; needs the extra ``arviz``."""
+        """The `traces`, for ArviZ. Needs the extra ``arviz``.
+
+        Returns
+        -------
+        arviz.InferenceData or xarray.DataTree
+            Whichever the installed ArviZ uses, with the traces as its posterior.
+        """
         return tables.to_arviz(self.traces)
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the fit, data included, for ``co3.load``."""
+        """Write the fit for `load` and `resume`. The file holds your data, names and notes too.
+
+        Parameters
+        ----------
+        path : path
+            Usually ending in ``.npz``. It is written whole or not at all.
+        overwrite : bool
+            Whether to replace an existing file.
+        """
         archive.write(self.posterior, self.states, path, overwrite)
 
     def __str__(self) -> str:

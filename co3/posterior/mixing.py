@@ -44,6 +44,7 @@ class Overlap:
 
     within: float  # both from the same half of a chain
     between: float  # from different halves or chains
+    along: float  # from the two halves of one chain
 
     @property
     def rhat(self) -> float:
@@ -58,17 +59,18 @@ def overlap(draws: Ints) -> Overlap:
     draws = some_items(draws, _PAIRED_ITEMS)
     size, pairs = draws.shape[1] // 2, np.triu_indices(draws.shape[2], 1)
     if not len(pairs[0]):
-        return Overlap(1.0, 1.0)
+        return Overlap(1.0, 1.0, 1.0)
     kept = evenly(size, _PAIRED_DRAWS)
     halves = [half[kept] for chain in draws for half in (chain[:size], chain[-size:])]
     together = np.array([similarity(half)[pairs] for half in halves])
     chance = together.mean() * (1 - together.mean())
     if not chance:
-        return Overlap(1.0, 1.0)
+        return Overlap(1.0, 1.0, 1.0)
     spread = (together * (1 - together)).mean()
     within = spread * len(kept) / (len(kept) - 1)
     between = spread + together.var(axis=0, ddof=1).mean()
-    return Overlap(float(1 - within / chance), float(1 - between / chance))
+    along = spread + ((together[::2] - together[1::2]) ** 2).mean() / 2
+    return Overlap(*(float(1 - apart / chance) for apart in (within, between, along)))
 
 
 def _halves(trace: Floats | Ints) -> Floats:

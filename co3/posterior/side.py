@@ -59,6 +59,17 @@ class SidePosterior:
         """(chain, draw)"""
         return read_only(np.asarray(self.draws.max(axis=2), dtype=np.int64) + 1)
 
+    def share_at(self, bound: int) -> float:
+        """The share of draws in which a section has all the clusters that a bound allows."""
+        reached = np.zeros(self.draws.shape[:2], dtype=bool)
+        for span in self.spans:
+            if bound < span.stop - span.start:
+                labels = (
+                    self.draws if len(self.spans) == 1 else without_gaps(self.draws[..., span])[0]
+                )
+                reached |= labels.max(axis=2) + 1 >= bound
+        return float(reached.mean())
+
     @cached_property
     def labels(self) -> Ints:
         """Expected VI is a sum over sections, so each has its own estimate."""

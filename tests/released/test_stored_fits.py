@@ -49,8 +49,8 @@ def test_a_stored_run_goes_on_from_its_draws(name, asked, sweeps, draws):
 
 
 def test_a_default_run_that_was_stopped_in_burn_in_is_finished(monkeypatch):
-    monkeypatch.setattr(co3.Diagnostics, "converged", True)
-    monkeypatch.setattr(co3.Diagnostics, "groups_settled", True, raising=False)
+    for test in ("converged", "groups_settled", "predictions_settled"):
+        monkeypatch.setattr(co3.Diagnostics, test, True)
     assert co3.load(FITS / "default-run.npz").run.interrupted
     finished = co3.resume(FITS / "default-run.npz", jobs=1)
     assert (finished.run.sweeps, finished.run.interrupted) == (160, False)
