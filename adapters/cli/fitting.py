@@ -103,6 +103,8 @@ def _layer_names(files: list[Path]) -> dict[str, Path]:
 def _read(path: Path, reader: Reader) -> "co3.OrdinalMatrix | co3.Sections":
     reading = reader.inspect(path)
     terminal.result(f"{path}: {reading.describe()}\n")
+    for doubt in reading.doubts:
+        terminal.remark(f"Warning: {doubt}")
     return reading.matrix
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 import co3
+from co3._util.spelling import quoted
 from co3._util.wording import counted
 
 _GROUPS, _MODEL, _SAMPLING, _RIVAL = "The groups", "The model", "Sampling", "biclustermd"
@@ -106,7 +107,7 @@ class Grouping:
         return _group_count(self.row_groups, "row"), _group_count(self.column_groups, "column")
 
     def weights_note(self, data: "co3.OrdinalMatrix | co3.Sections") -> str | None:
-        is_off = self.weights == "none" and "none" not in data.row_info
+        is_off = self.weights == "none" and "none" not in data.row_notes
         return None if is_off else self.weights or None
 
     def check(self, data: Any) -> None:
@@ -122,6 +123,18 @@ class Grouping:
             raise ValueError(
                 f"No group of columns spans two sections, so raise --column-groups to {len(data)}."
             )
+        _check_weights(data, self.weights_note(data))
+
+
+def _check_weights(data: "co3.OrdinalMatrix | co3.Sections", note: str | None) -> None:
+    from co3.posterior.groups import weights_of
+
+    if note is not None and note in data.column_names and note not in data.row_notes:
+        raise ValueError(
+            f"{note!r} was read as answers, so it cannot be the weights. "
+            f"Fit the table with --notes {quoted(note)}."
+        )
+    weights_of(data, note)
 
 
 def _group_count(text: str | None, side: str) -> int | None:

@@ -24,7 +24,6 @@ from .folder import (
     discard_checkpoints,
     resume_command,
 )
-from .folder import claim_file as claim_file
 from .plan import Plan
 
 if TYPE_CHECKING:

@@ -98,6 +98,9 @@ def test_results_are_replaced_only_when_asked(run, pages):
         ("t.csv --out o --max-clusters few", "--max-clusters takes"),
         ("t.csv --out o --row-groups 0", "--row-groups takes"),
         ("t.csv --out o --column-groups 5", "4 columns cannot form 5 groups"),
+        ("t.csv --out o --weights age", "'age'"),
+        ("t.csv --out o --weights party", "--weights party: the weight of row"),
+        ("t.csv --out o --weights q1", "--notes q1"),
         ("t.csv --out o --levels 1,2", "--levels"),
     ],
 )
