@@ -1,6 +1,7 @@
 """co3 and biclustermd on one matrix, measured in the same ways."""
 
 import time
+import warnings
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -18,6 +19,7 @@ from co3.evaluation.holdout import HeldOut, hold_out, score
 from co3.fitting.progress import progress_bar
 from co3.matrix.layers import as_layers
 from co3.posterior.blocks import count_blocks
+from co3.posterior.groups import Groups
 from co3.posterior.partitions import by_size
 
 from . import biclustermd
@@ -112,7 +114,8 @@ def compare(
             notes.append(f"The single start is left out: {error}")
     if not fits[0].diagnostics.converged:
         notes.append(f"co3 says of its own run: {fits[0].diagnostics.verdict}")
-    return Comparison(fits[0], tuple(methods), baseline, tuple(notes))
+    groups = _group(trial, fits, best, ours.seconds)
+    return Comparison(fits[0], tuple(methods), baseline, tuple(notes), groups)
 
 
 def _run_co3(
@@ -134,6 +137,21 @@ def _run_co3(
     scored = score(trained, trial.held_out)
     method = Method("co3", *labels, *_agreement(fit, again), scored.rmse, seconds)
     return [fit, again, trained], method, scored.baseline_rmse
+
+
+def _group(trial: _Trial, fits: list[co3.Fit], theirs: Biclustering, fitting: float) -> Method:
+    """co3's groups, told biclustermd's numbers and scored by block means just as it is."""
+    numbers = theirs.row_clusters, theirs.column_clusters
+    with warnings.catch_warnings():
+        # The numbers are not the user's, so a warning that they are too high would puzzle.
+        warnings.simplefilter("ignore", co3.FitWarning)
+        start = time.perf_counter()
+        groups = fits[0].groups(*numbers)
+        labels = groups.row_labels, groups.column_labels
+        seconds = fitting + time.perf_counter() - start
+        again, trained = (fit.groups(*numbers) for fit in fits[1:])
+        rmse = block_mean_rmse(trial.training, trained, trial.held_out)
+        return Method("co3 groups", *labels, *_agreement(groups, again), rmse, seconds)
 
 
 def _run_biclustermd(
@@ -177,7 +195,7 @@ def _kept_biclustering(
 
 
 def block_mean_rmse(
-    training: co3.OrdinalMatrix, clusters: Biclustering, held_out: HeldOut
+    training: co3.OrdinalMatrix, clusters: Biclustering | Groups, held_out: HeldOut
 ) -> float:
     """The error of predicting by a block's mean, or by the overall mean where it has no answer."""
     rows, columns = clusters.row_labels, clusters.column_labels

@@ -25,12 +25,13 @@ def comparison(truth):
 
 
 def test_both_methods_recover_clear_clusters_and_beat_the_mean(comparison, truth):
-    for method in comparison.methods[:2]:
+    for method in (*comparison.methods[:2], comparison.groups):
         labels = method.row_labels, method.column_labels
         assert metrics.bari(*labels, truth.row_labels, truth.column_labels) == 1
         assert method.row_agreement == method.column_agreement == 1
         assert 0 < method.held_out_rmse < 0.5 * comparison.baseline_rmse
     assert comparison.bari == comparison.row_ari == comparison.column_ari == 1
+    assert comparison.group_agreement == {"row_ari": 1, "column_ari": 1, "bari": 1}
     assert np.array_equal(comparison.row_crosstab, 12 * np.eye(3))
     assert np.array_equal(comparison.column_crosstab, 10 * np.eye(3))
 
@@ -45,6 +46,7 @@ def test_each_method_is_what_its_own_call_gives(comparison, truth):
 def test_text_table_and_json_say_what_was_done(comparison):
     names = ["co3", "biclustermd, best of 6", "biclustermd, one start"]
     assert list(comparison.table.index) == names
+    assert list(comparison.overview.index) == ["co3 groups", *names]
     assert list(json.loads(json.dumps(comparison.summary(), allow_nan=False))["methods"]) == names
     assert "3 x 3 clusters, the best of 2 pairs" in str(comparison)
     assert "most row clusters tried" in str(comparison)
@@ -61,6 +63,15 @@ def test_block_means_predict_in_the_datas_units_with_the_overall_mean_for_an_emp
 
 def test_without_r_nothing_is_fitted_and_the_message_says_what_to_install(truth, monkeypatch):
     monkeypatch.setattr(session, "_start", lambda: "R was not found.")
-    monkeypatch.setattr(compare, "whole_fit", None)
+    monkeypatch.setattr(compare, "hold_out", None)
     with pytest.raises(RUnavailableError, match=r'R was not found.*packages\("biclustermd"\)'):
         compare.compare(truth.data)
+
+
+def test_sections_are_refused_before_anything_is_fitted(truth):
+    sections = co3.Sections(
+        {"a": truth.data.take(columns=[0, 1]), "b": truth.data.take(columns=[2])}
+    )
+    for call in (compare.compare, biclustermd.search):
+        with pytest.raises(co3.DataError, match="cannot take sections"):
+            call(sections)
