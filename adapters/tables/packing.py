@@ -84,8 +84,8 @@ def unpack(path: Path, folder: Path, member: str | int | None = None) -> Path:
         with path.open("rb") as pipe:
             path = _copy(_blocks(pipe), folder / "piped", limits.MAX_UNPACKED_BYTES)
     content = _content(path, folder / "unpacked", member)
-    if content != path:
-        return content
+    if content != path:  # R packs its own files, which are then zipped again.
+        return _content(content, folder / "unpacked again", None)
     limits.check(path.stat().st_size, _limit(start := start_of(path, 64)), "bytes")
     if member is not None and _format(start) not in ("R", "workbook"):
         raise DataError(f"{flag('sheet')} does not apply to a file with one table. Leave it out.")

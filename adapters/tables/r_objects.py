@@ -34,11 +34,18 @@ def read(path: Path, options: Options) -> Source:
     limits.check(path.stat().st_size, limits.MAX_IN_MEMORY_BYTES, "bytes")
     name, value = _choose(r_stream.parse(path.read_bytes()), options.sheet)
     form = f"R object {name!r}" if name else "R object"
-    if rollcall.is_rollcall(value):
-        return rollcall.read(value, form)
-    if _sparse_class(value):
-        return _sparse(value, form, options)
-    return Source(r_vectors.to_sheet(value, options), form)
+    try:
+        if rollcall.is_rollcall(value):
+            return rollcall.read(value, form)
+        if _sparse_class(value):
+            return _sparse(value, form, options)
+        return Source(r_vectors.to_sheet(value, options), form)
+    except DataError:
+        raise
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        raise DataError(
+            f"The parts of its table do not fit together ({error}). Save it again in R."
+        ) from error
 
 
 def _choose(objects: Mapping[str, RObject], wanted: str | int | None) -> tuple[str, RObject]:

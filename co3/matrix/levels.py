@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from co3._util.arrays import chunks
+from co3._util.spelling import option, spelled
 from co3.errors import DataError
 from co3.matrix import number_scales, word_scales
 
@@ -74,18 +75,19 @@ def declare(levels: Iterable[Any]) -> tuple[Level, ...]:
     """Check a scale given from lowest to highest."""
     if isinstance(levels, str | set | frozenset | Mapping) or not isinstance(levels, Iterable):
         raise DataError(f"levels must be a list such as [1, 2, 3], lowest first, not {levels!r}.")
+    name = option("levels")
     scale: dict[Level, Level] = {}
     for given in levels:
         level = plain(given)
         if level is None or level in (math.inf, -math.inf):
-            raise DataError(f"levels holds {given!r}, which cannot be a level. Leave it out.")
+            raise DataError(f"{name} holds {given!r}, which cannot be a level. Leave it out.")
         if key(level) in scale:
-            raise DataError(f"levels lists {level!r} twice (letter case aside). List it once.")
+            raise DataError(f"{name} lists {level!r} twice (letter case aside). List it once.")
         scale[key(level)] = level
         if len(scale) > MAX_LEVELS:
-            raise DataError(f"levels is longer than the limit of {MAX_LEVELS}. Bin the values.")
+            raise DataError(f"{name} is longer than the limit of {MAX_LEVELS}. Bin the values.")
     if not scale:
-        raise DataError("levels is empty. List the scale's values, lowest first.")
+        raise DataError(f"{name} is empty. List the scale's values, lowest first.")
     return tuple(scale.values())
 
 
@@ -101,7 +103,8 @@ def merge(scales: Mapping[str, Sequence[Any]]) -> tuple[Level, ...]:
         shown = "; ".join(f"{name!r} has {listing(s)}" for s, name in list(distinct.items())[:3])
         raise DataError(
             f"The columns' ordered categories do not make one scale: {shown}. "
-            "Keep the columns of one scale, or give the common order as levels=[...]."
+            "Keep the columns of one scale, or give the common order as "
+            f"{spelled('levels=[...]', '--levels')}."
         )
     return declare(spelling[level] for level in merged)
 
@@ -134,8 +137,8 @@ def choose(
         if value in (math.inf, -math.inf):
             raise _refusal(origin, [value], "is infinite", "Correct it")
     if levels is None:
-        spelled = {key(value): value for value in reversed(values)}
-        return _infer(list(reversed(spelled.values())), answers, origin)
+        spellings = {key(value): value for value in reversed(values)}
+        return _infer(list(reversed(spellings.values())), answers, origin)
     scale = declare(levels)
     known = set(map(key, scale))
     if outside := [value for value in values if key(value) not in known]:

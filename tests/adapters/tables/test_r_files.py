@@ -4,6 +4,7 @@ import gzip
 import os
 import shutil
 import subprocess
+import zipfile
 
 import pytest
 
@@ -119,6 +120,12 @@ def test_the_ascii_form_gives_the_same(r_files, cells, name):
     text, binary = (tables.read(r_files / file, sheet=name) for file in ("ascii.rda", "all.rda"))
     assert (text.row_names, text.row_notes) == (binary.row_names, binary.row_notes)
     assert cells(text) == cells(binary)
+
+
+def test_an_r_file_in_a_zip_archive(r_files, tmp_path):
+    with zipfile.ZipFile(tmp_path / "download.zip", "w") as archive:
+        archive.write(r_files / "words.rds", "data/words.rds")
+    assert tables.read(tmp_path / "download.zip").row_names == ("Ann", "Bo")
 
 
 def test_a_table_is_found_behind_objects_of_every_other_kind(r_files, cells):
