@@ -3,7 +3,7 @@
 import numpy as np
 from posterior_cases import fit_of
 
-from co3 import OrdinalMatrix
+from co3 import OrdinalMatrix, Sections
 
 HOSTILE = [
     "<script>alert(1)</script>",
@@ -15,6 +15,9 @@ HOSTILE = [
     "_under\\score\x00\nnew line",
     "W" * 300,
 ]
+# Each cluster's factors: two for the answers, then two for absence.
+_MEMBERS = [[-1, 1, 1, 0], [1, 1, 1, 0], [1, 1, 0, 1]]
+_BILLS = [[3, 0, -3, -3], [0, 3, -3, 3], [0, 3, -3, 3]]
 
 
 def planted(data, rows, columns, *, shape=(2, 20), **settings):
@@ -42,11 +45,55 @@ def chamber(names=None, levels=("nay", "yea"), party=("Red", "Blue"), note="part
         row_names=given + [f"Member {i} Müller" for i in range(len(given), 36)],
         column_names=given + [f"Bill {j}" for j in range(len(given), 20)],
         row_info={note: [party[int(k > 0)] for k in rows], "home": ["Vermont"] + ["Ohio"] * 35},
-        column_info={"kind": ["motion"] * 12 + ["nomination"] * 8},
+        column_info={
+            "kind": ["motion"] * 12 + ["nomination"] * 8,
+            "text": [f"To tax item {j}" if j < 12 else f"To name judge {j}" for j in range(20)],
+        },
     )
     draws = np.tile(rows, (2, 20, 1))
     draws[:, :6, -1] = 1
-    return fit_of(draws, np.tile(columns, (2, 20, 1)), data)
+    parameters = _parameters(_MEMBERS, _BILLS, [0], parts=2)
+    return fit_of(draws, np.tile(columns, (2, 20, 1)), data, parameters=parameters)
+
+
+def _parameters(rows, columns, cutoffs, parts):
+    """Draws that scatter a little around these factors."""
+    rng, shape = np.random.default_rng(0), (2, 20)
+    return {
+        "row_factors": rng.normal(rows, 0.05, (*shape, *np.shape(rows))),
+        "column_factors": rng.normal(columns, 0.05, (*shape, *np.shape(columns))),
+        "cutoffs": np.tile(np.array(cutoffs, dtype=float), (*shape, 1)),
+        "variances": np.ones((*shape, parts)),
+    }
+
+
+def survey():
+    """Sections of three and two levels. 24 are glum and say no, 16 are glad and say yes.
+
+    All sleep fairly. The glad are younger, and weigh three times as much as the glum.
+    """
+    glad = np.arange(40) >= 24
+    notes = {"age": np.where(glad, 30, 60) + np.arange(40) % 4, "weight": np.where(glad, 3.0, 1.0)}
+    mood = np.column_stack([np.where(glad, "good", "poor")] * 3 + [["fair"] * 40]).astype(object)
+    mood[0, 0] = None
+    texts = ["My life", "My work", "My home", "My sleep"]
+    sections = {
+        "mood": OrdinalMatrix(
+            mood,
+            levels=["poor", "fair", "good"],
+            row_info=notes,
+            column_names=["q1", "q2", "q3", "q4"],
+            column_info={"question": texts},
+        ),
+        "plans": OrdinalMatrix(
+            np.column_stack([np.where(glad, "yes", "no")] * 2),
+            levels=["no", "yes"],
+            column_names=["Will stay", "Will vote"],
+        ),
+    }
+    rows, columns = [[-1, 0, 1, 0], [1, 0, 1, 0]], [[4, 0, -3, 0], [4, 0, -3, 0], [0, 0, -3, 0]]
+    parameters = _parameters(rows, columns, [-2, 2, 0], parts=4)
+    return planted(Sections(sections), glad, [0, 0, 0, 2, 1, 1], parameters=parameters)
 
 
 def hostile_chamber():

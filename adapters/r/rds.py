@@ -10,10 +10,13 @@ import numpy as np
 
 from co3._util.arrays import Ints
 from co3._util.files import PathLike, atomic_path
-from co3.posterior.tables import GROUPINGS
+from co3.posterior.side import SIDES
+from co3.posterior.summary import groups_of, standing
+from co3.posterior.tables import GROUPINGS, group_column
 
 if TYPE_CHECKING:
     from co3.posterior.fit import Fit
+    from co3.posterior.groups import Groups
 
 
 @dataclass(frozen=True)
@@ -24,23 +27,43 @@ class _Attributed:
     attributes: dict[str, Any]
 
 
-def write_rds(fit: Fit, path: PathLike, *, overwrite: bool = False) -> None:
-    """Write a list for R's ``readRDS``, with clusters numbered from 1.
+def write_rds(
+    fit: Fit,
+    path: PathLike,
+    *,
+    groups: Groups | None = None,
+    weights: str | None = None,
+    overwrite: bool = False,
+) -> None:
+    """Write a list for R's ``readRDS``, with groups, clusters and positions numbered from 1.
 
     ``row_draws`` and ``column_draws`` have one row for each draw, as mcclust takes them, and
     ``traces`` is a coda ``mcmc.list``. docs/r.md lists every element.
+
+    Parameters
+    ----------
+    fit : Fit
+    path : path
+    groups : Groups, optional
+        From ``fit.groups``; by default the groups that the fit chooses.
+    weights : str, optional
+        A note of the rows that holds survey weights, for the groups' tables.
+    overwrite : bool
+        Whether to replace an existing file.
     """
     import rdata
 
     with atomic_path(path, overwrite=overwrite) as partial:
-        rdata.write_rds(partial, _contents(fit), constructor_dict={_Attributed: _construct})
+        contents = _contents(fit, groups_of(fit.results, groups), weights)
+        rdata.write_rds(partial, contents, constructor_dict={_Attributed: _construct})
 
 
-def _contents(fit: Fit) -> dict[str, Any]:
+def _contents(fit: Fit, groups: Groups, weights: str | None) -> dict[str, Any]:
     data, (chains, length) = fit.data, fit.row_draws.shape[:2]
+    clusters = "cluster", *(f"group_of_{count}" for count in GROUPINGS)
     return {
-        "rows": _members(fit.row_table()),
-        "columns": _members(fit.column_table()),
+        "rows": _frame(fit.row_table(groups), [*clusters, group_column(fit.posterior, 0)]),
+        "columns": _frame(fit.column_table(groups), [*clusters, group_column(fit.posterior, 1)]),
         "row_labels": _Attributed(_from_one(fit.row_labels), {"names": _vector(data.row_names)}),
         "column_labels": _Attributed(
             _from_one(fit.column_labels), {"names": _vector(data.column_names)}
@@ -55,16 +78,31 @@ def _contents(fit: Fit) -> dict[str, Any]:
         # As text, since a seed may be longer than any of R's numbers.
         "seed": str(fit.run.seed),
         "version": fit.run.version,
+        "groups": _groups(fit, groups, weights),
+        "methods": _vector([fit.methods(groups, weights=weights)]),
     }
+
+
+def _groups(fit: Fit, groups: Groups, weights: str | None) -> dict[str, Any]:
+    contents: dict[str, Any] = {"by": groups.by, "settled": standing(fit.results, groups).settled}
+    for side, names in zip(SIDES, (fit.data.row_names, fit.data.column_names), strict=True):
+        found, noun = groups.side(side), side[:-1]
+        contents[f"{noun}_labels"] = _Attributed(_from_one(found.labels), {"names": _vector(names)})
+        contents[f"{noun}_probabilities"] = _array(found.probabilities, [_vector(names), None])
+    shares = {f"share_{k}": f"share_{k + 1}" for k in range(groups.side("rows").count)}
+    for stem, table in fit.group_tables(groups, weights=weights).items():
+        name = "sizes" if stem == "groups" else stem.removeprefix("group_")
+        contents[name] = _frame(table.rename(columns=shares), ["group", "position"])
+    return contents
 
 
 def _from_one(labels: Any) -> Ints:
     return np.asarray(labels, dtype=np.int32) + 1
 
 
-def _members(table: Any) -> _Attributed:
+def _frame(table: Any, numbered: Sequence[str]) -> _Attributed:
     columns = {name: _vector(table[name].tolist()) for name in table.columns}
-    for name in columns.keys() & {"cluster", *(f"group_of_{count}" for count in GROUPINGS)}:
+    for name in columns.keys() & numbered:
         columns[name] = _from_one(table[name])
     attributes = {
         "names": _vector(list(columns)),

@@ -10,6 +10,10 @@ from co3.model.settings import model_to_dict
 from co3.posterior.fit import Fit
 from co3.version import __version__
 
+from .groups import MOST_LEVELS
+
+MOST_MISSES = 5
+
 
 @dataclass(frozen=True)
 class CheckLine:
@@ -30,9 +34,13 @@ class CheckLine:
         return self.off and min(self.p_value, 1 - self.p_value) < 0.005
 
     @property
+    def miss(self) -> float:
+        return max(self.low - self.observed, self.observed - self.high)
+
+    @property
     def decimals(self) -> int:
         """Enough for the observed percentage to differ visibly from a bound that it passes."""
-        gap = 100 * max(self.low - self.observed, self.observed - self.high)
+        gap = 100 * self.miss
         return 1 if not 0 < gap < 0.1 else 2 if gap >= 0.01 else 3
 
     def written(self, value: float) -> str:
@@ -43,6 +51,20 @@ class CheckLine:
 class PredictiveCheck:
     layer: str  # empty for the only one
     lines: list[CheckLine]
+
+    @property
+    def shown(self) -> list[CheckLine]:
+        """Of a scale with many levels, only the few whose shares the model misses most."""
+        shares = [line for line in self.lines if line.statistic.startswith("share of ")]
+        if len(shares) <= MOST_LEVELS:
+            return self.lines
+        missed = sorted((line for line in shares if line.off), key=lambda line: -line.miss)
+        return missed[:MOST_MISSES] + self.lines[len(shares) :]
+
+    @property
+    def hidden(self) -> list[CheckLine]:
+        shown = self.shown
+        return [line for line in self.lines if line not in shown]
 
 
 def predictive_checks(fit: Fit) -> list[PredictiveCheck]:

@@ -1,17 +1,20 @@
-"""The page's figures, drawn as the template asks for them."""
+"""The page's figures: which are drawn, and at what widths."""
 
 from __future__ import annotations
 
 import base64
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from co3 import plot
 from co3.plot.export import svg
+from co3.posterior.fit import Fit
+from co3.posterior.printing.account import SURE
+from co3.posterior.side import SIDES
 
-from .sides import SideView
+from .groups import GroupView
 
 WIDE, NARROW = 10.0, 4.1  # inches
 SHRINKABLE = 4.9  # a figure up to this wide stays legible when scaled to a phone
@@ -31,27 +34,74 @@ class Picture:
     narrow: Image | None  # laid out afresh for a phone
 
 
-def draw(kind: str, *arguments: Any, half: bool = False, **options: Any) -> Picture:
-    """``co3.plot.<kind>``; ``half`` is for a figure that shares its line with another."""
-    figure = partial(getattr(plot, kind), *arguments, **options)
-    wide = _image(figure, SHRINKABLE if half else WIDE)
-    if wide.width <= round(SHRINKABLE * PIXELS_PER_INCH):
-        return Picture(wide, None)
-    if kind == "heatmap":
-        figure = partial(figure, names=False)
-    return Picture(wide, _image(figure, NARROW))
+@dataclass(frozen=True)
+class Order:
+    """A call of ``co3.plot.<kind>``. Only a ``wide`` figure has to be drawn a second time."""
+
+    kind: str
+    arguments: tuple[Any, ...]
+    options: dict[str, Any] = field(default_factory=dict)
+    wide: bool = False
+
+    def draw(self) -> Picture:
+        figure = partial(getattr(plot, self.kind), *self.arguments, **self.options)
+        image = _image(figure, WIDE if self.wide else SHRINKABLE)
+        if image.width <= round(SHRINKABLE * PIXELS_PER_INCH):
+            return Picture(image, None)
+        unnamed = {"names": False} if self.kind == "heatmap" else {}
+        return Picture(image, _image(partial(figure, **unnamed), NARROW))
 
 
-def labels(view: SideView) -> dict[int, str]:
-    """Words for the clusters that have some: a small one's members, or else its notes."""
-    words = {
-        group.number: group.examples if view.named and group.size == 1 else group.label
-        for group in view.clusters
-    }
-    return {number: text for number, text in words.items() if text}
+def draw_all(orders: dict[Hashable, Order]) -> dict[Hashable, Picture]:
+    return {key: order.draw() for key, order in orders.items()}
 
 
-def _image(figure: Callable[[], Any], max_width: float) -> Image:
+def _image(figure: Any, max_width: float) -> Image:
     content, width, height = svg(figure, max_width)
     uri = "data:image/svg+xml;base64," + base64.b64encode(content).decode("ascii")
     return Image(uri, round(width * PIXELS_PER_INCH), round(height * PIXELS_PER_INCH))
+
+
+Orders = Iterator[tuple[Hashable, Order]]
+
+
+def views(fit: Fit) -> list[str | None]:
+    """Each layer has figures of its own, but sections share theirs."""
+    return [None] if fit.sections or len(fit.layers) == 1 else list(fit.layers)
+
+
+def of_groups(fit: Fit, rows: GroupView) -> Orders:
+    groups = {"groups": rows.groups}
+    if len(rows.roster.names) > 2:
+        yield "map", Order("group_map", (fit,), groups)
+        if (lead := rows.notes.lead) and not lead.tagged:
+            yield "map by note", Order("group_map", (fit,), groups | {"color": lead.name})
+    for layer in views(fit):
+        options: dict[str, Any] = groups | {"layer": layer}
+        yield ("heatmap", layer), Order("heatmap", (fit,), options, wide=True)
+        if rows.found.count > 1:
+            weighted = options | {"weights": rows.weights}
+            yield ("profiles", layer), Order("group_profiles", (fit,), weighted, wide=True)
+
+
+def of_clusters(fit: Fit) -> Orders:
+    for layer in views(fit):
+        yield ("blocks", layer), Order("blocks", (fit,), {"layer": layer})
+        if (fit.layers[layer] if layer else fit.data).n_missing:
+            yield ("gaps", layer), Order("blocks", (fit, "missing_rate"), {"layer": layer})
+        yield ("frequencies", layer), Order("level_frequencies", (fit,), {"layer": layer})
+    for name, side in zip(SIDES, fit.posterior.sides, strict=True):
+        yield ("counts", name), Order("cluster_counts", (fit, name))
+        if (side.certainty < SURE).any():
+            yield ("similarity", name), Order("similarity", (fit, name))
+    yield "traces", Order("traces", (fit,))
+
+
+def of_extras(fit: Fit, comparison: Any, dimensions: Any) -> Orders:
+    if dimensions:
+        yield "lpml", Order("lpml", (dimensions,))
+    if comparison:
+        rival = comparison.methods[1]
+        theirs = {"row_labels": rival.row_labels, "column_labels": rival.column_labels}
+        yield "ours", Order("heatmap", (fit,), {"order": "clusters", "names": False})
+        yield "theirs", Order("heatmap", (fit.data,), theirs | {"names": False})

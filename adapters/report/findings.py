@@ -5,11 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from co3._util.wording import capital, counted, listed, percent
+from co3._util.wording import counted, listed, percent
 from co3.posterior.fit import Fit
+from co3.posterior.printing.account import SURE
 
 from .checks import PredictiveCheck
-from .sides import SURE, Group, SideView
+from .groups import GroupView
+from .sides import Cluster, ClusterView
+
+_MANY_IN_DOUBT = "Many members are in doubt."
 
 
 @dataclass(frozen=True)
@@ -20,92 +24,119 @@ class Finding:
 
 
 def findings(
-    fit: Fit, rows: SideView, columns: SideView, checks: list[PredictiveCheck]
+    rows: GroupView, columns: GroupView, clusters: list[ClusterView], checks: list[PredictiveCheck]
 ) -> list[Finding]:
+    """What follows the groups of rows on the first page."""
+    sizes = [counted(len(view.sizes), "cluster") + f" of {view.plural}" for view in clusters]
     return [
-        _clusters(rows),
-        _clusters(columns),
-        *_divide(rows, columns),
-        *_small_clusters(rows),
-        *_small_clusters(columns),
-        _absence(fit, rows, columns),
-        _certainty(rows, columns),
+        *_firmness(rows),
+        Finding(columns.headline, _sketches(columns), "column-groups"),
+        _added_by_absence(rows),
+        Finding(
+            f"Beneath the groups lie {listed(sizes)}.",
+            "They are the model's own, finer division, from which it predicts.",
+            "fine",
+        ),
         _adequacy(checks),
     ]
 
 
-def _clusters(view: SideView) -> Finding:
+def cluster_findings(fit: Fit, rows: ClusterView, columns: ClusterView) -> list[Finding]:
+    """What opens the part on the fine clusters."""
+    return [
+        _clusters(rows),
+        _clusters(columns),
+        *_small_clusters(rows),
+        *_small_clusters(columns),
+        *_absence(fit, rows, columns),
+        _certainty(rows, columns),
+    ]
+
+
+def _firmness(view: GroupView) -> Iterator[Finding]:
+    if view.found.count == 1:
+        return
+    items, roster = len(view.roster.names), view.roster
+    sure = items - view.n_doubtful
+    headline = "Most members are firmly placed." if sure >= 2 / 3 * items else _MANY_IN_DOUBT
+    yield Finding(
+        "Every member is firmly placed." if sure == items else headline,
+        f"For {sure:,} of {roster.count(items)}, the chance of being in their group is at least "
+        f"{SURE:.0%}.",
+        "number",
+    )
+
+
+def _sketches(view: GroupView) -> str:
+    if view.found.count == 1:
+        return ""
+    if any(portrait.label for portrait in view.portraits):
+        return " ".join(
+            f"Group {x.number} has {view.sketch(x.number)}." for x in view.portraits[:4]
+        )
+    return f"These have {listed(f'{size:,}' for size in view.found.sizes)} members."
+
+
+def _added_by_absence(rows: GroupView) -> Finding:
+    layers = rows.groups.posterior.layers.values()
+    missing = sum(layer.n_missing for layer in layers)
+    if not missing:
+        return Finding("No answer is missing.", "The groups rest on the answers alone.", "")
+    rate = percent(missing / (missing + sum(layer.n_observed for layer in layers)))
+    if (absence := rows.groups.absence(rows.side)) is None:
+        detail = f"The {rate} of cells that are missing were treated as carrying no evidence."
+        return Finding("Absence played no part in the fit.", detail, "absence")
+    return Finding(f"{rate} of the answers are missing.", absence.sentence, "absence")
+
+
+def _clusters(view: ClusterView) -> Finding:
     count, total = len(view.sizes), view.count(len(view.labels))
     if count == 1:
-        detail = f"Nothing in the data separates the {total}." * (len(view.labels) > 1)
-        return Finding(f"The {view.plural} form a single cluster.", detail, view.side)
+        alone = len(view.labels) == 1
+        headline = f"The {view.noun} is" if alone else f"The {view.plural} form"
+        detail = f"Nothing in the data separates the {total}." * (not alone)
+        return Finding(f"{headline} a single cluster.", detail, view.side)
     if count <= 3:
-        detail = " ".join(_portrait(view, "Cluster", group) for group in view.clusters)
+        detail = " ".join(_portrait(view, cluster) for cluster in view.clusters)
     else:
         sizes = f"from {view.sizes[-1]:,} to {view.sizes[0]:,} members"
         sizes = sizes if view.sizes[0] > view.sizes[-1] else counted(view.sizes[0], "member")
-        halves = " ".join(_portrait(view, "Group", group) for group in view.cuts[2])
-        detail = f"These have {sizes} each, and merge into two broad groups. {halves}"
+        detail = f"These have {sizes} each."
     return Finding(f"The {total} form {count:,} clusters.", detail, view.side)
 
 
-def _portrait(view: SideView, kind: str, group: Group) -> str:
-    answers = f" ({', '.join(group.overall[:2])})" * bool(group.overall)
-    return f"{kind} {group.number} has {view.sketch(group)}{answers}."
+def _portrait(view: ClusterView, cluster: Cluster) -> str:
+    answers = f" ({', '.join(cluster.overall[:2])})" * bool(cluster.overall)
+    return f"Cluster {cluster.number} has {view.sketch(cluster)}{answers}."
 
 
-def _divide(rows: SideView, columns: SideView) -> Iterator[Finding]:
-    """The clearest difference between the two coarsest groups of rows."""
-    if len(rows.sizes) == 1 or len(columns.sizes) == 1:
-        return
-    merged = len(rows.sizes) > 3
-    kind, (first, second) = ("group", rows.cuts[2]) if merged else ("cluster", rows.clusters[:2])
-    which = "broad " if merged else "largest " * (len(rows.sizes) == 3)
-    for contrast in rows.contrasts.against(first.clusters, second.clusters, most=1):
-        where = columns.clusters[contrast.where]
-        yield Finding(
-            f"The two {which}{kind}s of {rows.plural} differ most clearly on "
-            f"column cluster {where.number}.",
-            f"It holds {columns.who(where)}. There, {kind} 0 has {contrast.ours}, against "
-            f"{contrast.theirs} for {kind} 1.",
-            f"column-{where.number}",
-        )
-
-
-def _small_clusters(view: SideView) -> Iterator[Finding]:
+def _small_clusters(view: ClusterView) -> Iterator[Finding]:
     """Firm twos and threes that stand out by their answers, if their names say something."""
     absent = {pair.cluster for pair in view.absence}
     small = [
-        group
-        for group, profile in zip(view.clusters, view.profiles, strict=True)
-        if 2 <= group.size <= min(3, len(view.labels) / 10) and group.number not in absent
+        cluster
+        for cluster, profile in zip(view.clusters, view.profiles, strict=True)
+        if 2 <= cluster.size <= min(3, len(view.labels) / 10) and cluster.number not in absent
         if profile.certainty >= SURE and profile.apart
     ]
-    if small and not any(any(map(str.isdigit, name[:1] + name[-1:])) for name in view.names[:20]):
-        detail = " ".join(f"Cluster {group.number} is {group.examples}." for group in small[:3])
+    if small and not any(
+        any(map(str.isdigit, name[:1] + name[-1:])) for name in view.roster.names[:20]
+    ):
+        detail = " ".join(
+            f"Cluster {cluster.number} is {cluster.examples}." for cluster in small[:3]
+        )
         yield Finding(
             f"A few {view.plural} form small, firm clusters of their own.", detail, view.side
         )
 
 
-def _absence(fit: Fit, rows: SideView, columns: SideView) -> Finding:
-    missing = sum(layer.n_missing for layer in fit.layers.values())
-    if not missing:
-        return Finding("No answer is missing.", "The clusters rest on the answers alone.", "")
-    rate = percent(missing / (missing + sum(layer.n_observed for layer in fit.layers.values())))
-    if fit.model.missingness == "ignorable":
-        detail = f"The {rate} of cells that are missing were treated as carrying no evidence."
-        return Finding("Absence played no part in the clusters.", detail, "absence")
-    for view in (rows, columns):
-        if view.absence:
-            return _absent_clusters(view, rate)
-    detail = f"{capital(rate)} of the cells are missing, but clusters also differ in their answers."
-    if len(rows.sizes) == len(columns.sizes) == 1:
-        detail = f"{capital(rate)} of the cells are missing."
-    return Finding("No cluster is set apart mainly by absence.", detail, "absence")
+def _absence(fit: Fit, *views: ClusterView) -> Iterator[Finding]:
+    if fit.posterior.informative and any(layer.n_missing for layer in fit.layers.values()):
+        none = Finding("No cluster is set apart mainly by absence.", "", "gaps")
+        yield next((_absent_clusters(view) for view in views if view.absence), none)
 
 
-def _absent_clusters(view: SideView, rate: str) -> Finding:
+def _absent_clusters(view: ClusterView) -> Finding:
     pair = view.absence[0]
     ours, theirs = map(percent, pair.rates)
     who = view.who(view.clusters[pair.cluster])
@@ -118,20 +149,18 @@ def _absent_clusters(view: SideView, rate: str) -> Finding:
         f"{counted(len(view.absence), 'cluster')} of {view.plural} {verb} set apart mainly by "
         "absence.",
         f"Cluster {pair.cluster}, with {who}, differs from cluster {pair.other} less in its "
-        f"answers than in its gaps. {evidence} Overall, {rate} of the cells are missing.",
-        "absence",
+        f"answers than in its gaps. {evidence}",
+        "gaps",
     )
 
 
-def _certainty(rows: SideView, columns: SideView) -> Finding:
+def _certainty(rows: ClusterView, columns: ClusterView) -> Finding:
     views = rows, columns
     if not any(view.n_doubtful for view in views):
         detail = f"Each stays with its cluster in at least {SURE:.0%} of the draws."
         return Finding("Every member is firmly placed.", detail, "certainty")
     sure = [1 - view.n_doubtful / len(view.labels) for view in views]
-    headline = (
-        "Most members are firmly placed." if min(sure) >= 2 / 3 else "Many members are in doubt."
-    )
+    headline = "Most members are firmly placed." if min(sure) >= 2 / 3 else _MANY_IN_DOUBT
     parts = [
         f"{len(view.labels) - view.n_doubtful:,} of {view.count(len(view.labels))}"
         for view in views

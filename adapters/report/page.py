@@ -14,15 +14,20 @@ import numpy as np
 
 from co3._util import wording
 from co3._util.files import PathLike, atomic_path, refuse_existing
-from co3.plot.canvas import level_hexes
+from co3.plot.canvas import group_color, level_hexes
 from co3.plot.ordering import check_fit
 from co3.posterior.diagnostics import LEAST_ESS, MOST_RHAT
 from co3.posterior.fit import Fit
+from co3.posterior.groups import Groups
+from co3.posterior.printing.account import SURE
+from co3.posterior.side import SIDES
+from co3.posterior.summary import groups_of, methods, standing
 from co3.version import __version__
 
-from . import checks, figures
-from .findings import findings
-from .sides import SURE, SideView
+from . import checks, figures, second_core
+from .findings import cluster_findings, findings
+from .groups import GroupView
+from .sides import ClusterView, doubt
 
 if TYPE_CHECKING:
     from co3.evaluation.dimension import DimensionChoice
@@ -34,29 +39,54 @@ def write(
     fit: Fit,
     path: PathLike,
     *,
+    groups: Groups | None = None,
+    weights: str | None = None,
     title: str | None = None,
     nouns: tuple[str, str] = ("rows", "columns"),
     comparison: Comparison | None = None,
     dimensions: DimensionChoice | None = None,
+    jobs: int | None = None,
     overwrite: bool = False,
 ) -> Path:
-    """Write a fit as one HTML file that needs nothing else, and return its path.
+    """Write a fit as one HTML file that needs nothing else.
 
     Parameters
     ----------
+    fit : Fit
+    path : path
+    groups : Groups, optional
+        From ``fit.groups``; by default the groups that the fit chooses.
+    weights : str, optional
+        A note of the rows that holds survey weights, for the groups' shares, answers and notes.
+    title : str, optional
+        The heading.
     nouns : pair of str
         What the rows and the columns are, in the plural: ``("senators", "roll calls")``.
     comparison : Comparison, optional
         From ``compare.compare``, whose ``fit`` this must be; adds a section on biclustermd.
     dimensions : DimensionChoice, optional
         From ``co3.select_dimension``; adds its figure to the settings.
+    jobs : int, optional
+        With 1, no second process helps to draw the figures. The page is the same either way.
+    overwrite : bool
+        Whether to replace an existing file.
+
+    Returns
+    -------
+    Path
     """
     _check(fit, nouns, comparison)
     if not overwrite:
         refuse_existing(path)
-    context = _context(fit, nouns)
+    groups = groups_of(fit.results, groups)
+    fit.results.prepare()
+    with second_core.drawing(fit, dict(figures.of_clusters(fit)), jobs) as cluster_pictures:
+        context = _context(fit, groups, weights, nouns)
+        orders = dict(figures.of_groups(fit, context["row_groups"]))
+        orders.update(figures.of_extras(fit, comparison, dimensions))
+        pictures = figures.draw_all(orders) | cluster_pictures()
     page = _templates().get_template("report.html")
-    text = page.render(context, title=title, comparison=comparison, dimensions=dimensions)
+    text = page.render(context, title=title, comparison=comparison, pictures=pictures)
     with atomic_path(path, overwrite=overwrite) as partial:
         partial.write_text(text, encoding="utf-8", errors="replace", newline="\n")
     return Path(path)
@@ -83,19 +113,28 @@ def _same_clusters(first: Fit, second: Fit) -> bool:
     )
 
 
-def _context(fit: Fit, nouns: tuple[str, str]) -> dict[str, Any]:
-    rows, columns = SideView(fit, "rows", nouns[0]), SideView(fit, "columns", nouns[1])
+def _context(
+    fit: Fit, groups: Groups, weights: str | None, nouns: tuple[str, str]
+) -> dict[str, Any]:
+    grouped = [GroupView(groups, side, weights, nouns) for side in SIDES]
+    rows, columns = (ClusterView(fit, view.roster, view.found.labels) for view in grouped)
     predictive = checks.predictive_checks(fit)
     script = _asset("search.js")
     return {
         "fit": fit,
+        "groups": groups,
+        "row_groups": grouped[0],
+        "column_groups": grouped[1],
+        "standing": standing(fit.results, groups),
+        "methods": methods(fit.results, groups, weights, nouns),
         "rows": rows,
         "columns": columns,
-        "findings": findings(fit, rows, columns, predictive),
+        "findings": findings(grouped[0], grouped[1], [rows, columns], predictive),
+        "cluster_findings": cluster_findings(fit, rows, columns),
+        "views": figures.views(fit),
         "checks": predictive,
         "run_settings": checks.run_settings(fit),
         "model_settings": checks.model_settings(fit),
-        "colors": level_hexes(len(fit.data.levels)),
         "has_gaps": any(layer.n_missing for layer in fit.layers.values()),
         "style": _asset("report.css"),
         "script": script,
@@ -119,12 +158,15 @@ def _templates() -> jinja2.Environment:
         percent=wording.percent,
         number=wording.number,
         counted=wording.counted,
+        listed=wording.listed,
+        doubt=doubt,
         capital=wording.capital,
         shorten=wording.shorten,
     )
     environment.globals.update(
-        draw=figures.draw,
-        labels=figures.labels,
+        level_hexes=level_hexes,
+        group_color=group_color,
+        zip=zip,
         version=__version__,
         SURE=SURE,
         MOST_RHAT=MOST_RHAT,

@@ -1,4 +1,4 @@
-"""The rows or the columns of a fit, as the page presents them."""
+"""The fine clusters of one side, as the page presents them."""
 
 from __future__ import annotations
 
@@ -8,19 +8,22 @@ from functools import cached_property
 import numpy as np
 
 from co3._util.arrays import Ints
-from co3._util.wording import counted, listed, shorten, without_stems
-from co3.matrix.ordinal import OrdinalMatrix
-from co3.plot.ordering import SideName, of_side
-from co3.posterior.blocks import stored_cells
+from co3._util.wording import listed
+from co3.plot.canvas import MISSING, level_hexes
 from co3.posterior.fit import Fit
-from co3.posterior.printing.notes import Notes, SideNotes
-from co3.posterior.tables import GROUPINGS
+from co3.posterior.printing.account import SURE
+from co3.posterior.printing.notes import Notes
+from co3.posterior.printing.roster import Roster
 
-from .contrasts import AbsencePair, Contrast, Contrasts, is_sparse, measures
+from .contrasts import AbsencePair, Contrast, Contrasts, Measure, is_sparse, measures
 
 MOST_LISTED = 10_000  # members of one side
 MOST_DOUBTFUL = 12
-SURE = 0.8
+
+
+def doubt(certainty: float) -> str:
+    """The certainty if it is low; rounded down, so that it never reads as the threshold."""
+    return f"{int(100 * certainty + 1e-9)}%" * bool(certainty < SURE)
 
 
 @dataclass(frozen=True)
@@ -30,11 +33,11 @@ class Member:
     notes: str
     cluster: int
     certainty: float
+    group: int
 
     @property
     def doubt(self) -> str:
-        """The certainty if it is low; rounded down, so that it never reads as the threshold."""
-        return f"{int(100 * self.certainty + 1e-9)}%" * bool(self.certainty < SURE)
+        return doubt(self.certainty)
 
     @property
     def length(self) -> int:
@@ -42,16 +45,15 @@ class Member:
 
 
 @dataclass(frozen=True)
-class Group:
-    """A cluster, or several merged."""
+class Cluster:
+    """A cluster at a glance."""
 
     number: int
-    clusters: list[int]
     size: int
     label: str  # from the notes; empty if they say nothing
     examples: str
     description: list[tuple[str, str]]
-    shares: list[float]  # of the first layer's levels, then missing
+    shares: list[tuple[str, float]]  # the colour and share of each level, then of missing cells
     overall: list[str]  # such as "mean 3.65" and "24% missing"
 
 
@@ -66,62 +68,57 @@ class Profile:
     members: list[Member]
 
 
-def _answers(matrix: OrdinalMatrix, side: SideName) -> Ints:
-    axis = int(side == "columns")
-    counts = np.zeros(matrix.shape[axis], dtype=np.int64)
-    for cells in stored_cells(matrix.codes, size=1 << 21):
-        counts += np.bincount(cells[axis][cells[2] <= len(matrix.levels)], minlength=len(counts))
-    return counts
+def quota(sizes: Ints) -> int:
+    """How many members each part may list, for a side to stay within MOST_LISTED."""
+    ascending = np.sort(sizes)
+    before = ascending.cumsum() - ascending
+    fair = (MOST_LISTED - before) // np.arange(len(ascending), 0, -1)
+    over = ascending > fair
+    return max(1, int(fair[over.argmax()] if over.any() else ascending[-1]))
 
 
-class SideView:
-    """Everything that the page says of one side. ``plural`` is what its items are called."""
+class ClusterView:
+    """Everything that the page says of one side's clusters, given each item's group."""
 
-    def __init__(self, fit: Fit, side: SideName, plural: str) -> None:
-        self.fit, self.side, self.noun, self.plural = fit, side, side[:-1], plural
-        self.labels: Ints = of_side(fit, side, "labels")
-        self.certainty = of_side(fit, side, "certainty")
-        self.names = of_side(fit.data, side, "names")
-        self.named = self.names != tuple(map(str, range(len(self.names))))
-        self._short_names = without_stems(self.names)
-        self.sparse = is_sparse(fit.data)
-        self.sizes = np.bincount(self.labels)
-        self.notes = Notes(SideNotes(of_side(fit.data, side, "info")), self.labels)
-        self._surest = np.lexsort([-_answers(fit.data, side), -self.certainty.round(2)])
+    def __init__(self, fit: Fit, roster: Roster, groups: Ints) -> None:
+        self.fit, self.roster, self.groups = fit, roster, groups
+        self.side, self.noun, self.plural = roster.side, roster.noun, roster.plural
+        self.count, self.named = roster.count, roster.named
+        posterior = fit.posterior.sides[roster.axis]
+        self.labels, self.certainty, self.sizes = (
+            posterior.labels,
+            posterior.certainty,
+            posterior.sizes,
+        )
+        self.sparse = is_sparse(fit.posterior.panels[0].matrix)
+        self.notes = Notes(roster.notes, self.labels)
+        self._surest = np.lexsort([-roster.answers, -self.certainty.round(2)])
         scores = [
             measure
             for name, layer in fit.layers.items()
             for measure in measures(
-                name * (len(fit.layers) > 1), layer, fit.blocks(name), side == "columns"
+                name * (len(fit.layers) > 1), layer, fit.posterior.blocks[name], bool(roster.axis)
             )
         ]
-        self.contrasts = Contrasts(scores, self.sizes, fit.model.missingness == "informative")
+        self.contrasts = Contrasts(scores, self.sizes, fit.posterior.informative)
 
-    def count(self, items: int) -> str:
-        return counted(items, self.noun if self.plural == self.side else "member", self.plural)
+    def sketch(self, cluster: Cluster) -> str:
+        """Who is in a cluster, in a few words."""
+        if cluster.size == 1:
+            return cluster.examples
+        return ", ".join(filter(None, [self.count(cluster.size), cluster.label]))
 
-    def sketch(self, group: Group) -> str:
-        """Who is in a group, in a few words."""
-        if group.size == 1:
-            return group.examples
-        return ", ".join(filter(None, [self.count(group.size), group.label]))
-
-    def who(self, group: Group) -> str:
+    def who(self, cluster: Cluster) -> str:
         """Like `sketch`, for a sentence with room to name a few members."""
-        return group.examples if self.named and group.size <= 3 else self.sketch(group)
+        return cluster.examples if self.named and cluster.size <= 3 else self.sketch(cluster)
 
     @cached_property
-    def clusters(self) -> list[Group]:
-        return [self._group(k, [k]) for k in range(len(self.sizes))]
+    def clusters(self) -> list[Cluster]:
+        return [self._cluster(k) for k in range(len(self.sizes))]
 
     @cached_property
     def profiles(self) -> list[Profile]:
         return [self._profile(k) for k in range(len(self.sizes))]
-
-    @cached_property
-    def cuts(self) -> dict[int, list[Group]]:
-        """Coarser views by their number of groups."""
-        return {count: self._cut(count) for count in GROUPINGS if count < len(self.sizes)}
 
     @cached_property
     def absence(self) -> list[AbsencePair]:
@@ -137,70 +134,59 @@ class SideView:
         items = np.argsort(self.certainty, kind="stable")[: min(self.n_doubtful, MOST_DOUBTFUL)]
         return [(self._member(item), self._second_choice(item)) for item in items]
 
-    @cached_property
-    def quota(self) -> int:
-        """How many members each cluster may list, for the side to stay within MOST_LISTED."""
-        ascending = np.sort(self.sizes)
-        before = ascending.cumsum() - ascending
-        fair = (MOST_LISTED - before) // np.arange(len(ascending), 0, -1)
-        over = ascending > fair
-        return max(1, int(fair[over.argmax()] if over.any() else ascending[-1]))
-
-    def _members_of(self, clusters: list[int]) -> Ints:
+    def _members_of(self, cluster: int) -> Ints:
         """Positions, the most certain first and, among equals, those with most answers."""
-        return np.asarray(self._surest[np.isin(self.labels[self._surest], clusters)])
-
-    def _typical(self, clusters: list[int], count: int) -> Ints:
-        """A group's typical members are those of its largest clusters."""
-        return np.concatenate([self._members_of([k])[:count] for k in clusters[:count]])[:count]
-
-    def _name(self, item: int, limit: int = 120) -> str:
-        if not self.named:
-            return f"{self.noun} {item}"
-        whole = self.names[item]
-        return shorten(whole if len(whole) <= limit else self._short_names[item], limit)
+        return np.asarray(self._surest[self.labels[self._surest] == cluster])
 
     def _member(self, item: int) -> Member:
-        name = self._name(item)
+        name = self.roster.name(item)
         aside = self.notes.aside(item, name)
         rest = self.notes.others(item, shown=f"{name} {aside}")
-        return Member(name, aside, rest, int(self.labels[item]), self.certainty[item])
+        cluster, group = int(self.labels[item]), int(self.groups[item])
+        return Member(name, aside, rest, cluster, self.certainty[item], group)
 
-    def _group(self, number: int, clusters: list[int]) -> Group:
-        members, blocks = self._members_of(clusters), self.fit.blocks()
-        outcomes = np.dstack([blocks.counts, blocks.missing * (not self.sparse)])
-        counts = outcomes.take(clusters, axis=int(self.side == "columns")).sum((0, 1))
-        shown = self._typical(clusters, 4 if len(members) == 4 else 3)
-        names = [self._name(item, 60) for item in shown]
+    def _cluster(self, number: int) -> Cluster:
+        members = self._members_of(number)
+        shown = members[: 4 if len(members) == 4 else 3]
+        word = self.roster.text if self.roster.axis else self.roster.name
         rest = [f"{len(members) - len(shown):,} more"] * (len(members) > len(shown))
-        return Group(
+        measured = [m for m in self.contrasts.measures if self._applies(m, number)]
+        return Cluster(
             number,
-            clusters,
             len(members),
             self.notes.label(members),
-            listed(names + rest),
+            listed([word(item, 60) for item in shown] + rest),
             self.notes.describe(members),
-            (counts / max(1, counts.sum())).tolist(),
-            list(dict.fromkeys(m.phrase(m.overall(clusters)) for m in self.contrasts.measures)),
+            self._shares(number),
+            list(dict.fromkeys(m.phrase(m.overall([number])) for m in measured)),
         )
 
+    def _applies(self, measure: Measure, cluster: int) -> bool:
+        """A cluster of columns has nothing to say of other sections than its own."""
+        return not (self.fit.sections and self.roster.axis) or measure.moments[0, cluster].any()
+
+    def _shares(self, cluster: int) -> list[tuple[str, float]]:
+        posterior, axis = self.fit.posterior, self.roster.axis
+        panel = posterior.panels[posterior.sides[axis].cluster_sections[cluster]]
+        blocks = posterior.blocks[panel.name]
+        parts = blocks.counts, blocks.missing * (not self.sparse)
+        counts = np.hstack([part.take(cluster, axis).sum(0) for part in parts])
+        colors = [*level_hexes(len(panel.matrix.levels)), MISSING]
+        return [(color, n / counts.sum()) for color, n in zip(colors, counts, strict=True) if n]
+
     def _profile(self, cluster: int) -> Profile:
-        members = self._members_of([cluster])
+        members = self._members_of(cluster)
         nearest = self.contrasts.nearest(cluster) if len(self.sizes) > 2 else None
         return Profile(
             float(self.certainty[members].mean()),
             self.contrasts.against([cluster], None, most=3),
             nearest,
             [] if nearest is None else self.contrasts.against([cluster], [nearest], most=2),
-            [self._member(item) for item in members[: self.quota].tolist()],
+            [self._member(item) for item in members[: quota(self.sizes)].tolist()],
         )
 
-    def _cut(self, count: int) -> list[Group]:
-        groups = of_side(self.fit.coarsen(**{self.side: count}), self.side, "labels")
-        return [self._group(g, np.unique(self.labels[groups == g]).tolist()) for g in range(count)]
-
     def _second_choice(self, item: int) -> int | None:
-        draws = of_side(self.fit, self.side, "draws")
+        draws = self.fit.posterior.sides[self.roster.axis].draws
         some = draws[:, :: -(-draws.shape[0] * draws.shape[1] // 200)].reshape(-1, draws.shape[2])
         together = np.zeros(len(self.labels))
         for draw in some:

@@ -29,6 +29,13 @@ def percent(share: float, absent: str = "–") -> str:
     return f"{share:.{0 if near == 0 or near >= 0.05 else 1 if near >= 0.001 else 2}%}"
 
 
+def whole_percent(share: float, absent: str = "–") -> str:
+    """For columns of shares: without decimals, but never 0% or 100% unless exactly so."""
+    if 1e-9 < share < 0.005 or 0.995 <= share < 1 - 1e-9:
+        return "<1%" if share < 0.5 else ">99%"
+    return f"{share:z.0%}" if math.isfinite(share) else absent
+
+
 def number(value: float | None, decimals: int = 2) -> str:
     """With a true minus sign, and a dash for no value."""
     if value is None or math.isnan(value):
@@ -104,13 +111,13 @@ def without_stems(names: Sequence[str], mark: str = "…") -> Sequence[str]:
     """Names with ``mark`` for a long opening that they share, which would crowd out the rest."""
     if len(names) < 2 or max(map(len, names)) <= _SHORTEST_STEM:
         return names
-    common = _shared_words(names)
+    common = shared_start(names)
     openings = [_openings(name, common) for name in names]
     users = Counter(opening for found in openings for opening in found)
     stems = [max((o for o in found if users[o] > 1), key=len, default="") for found in openings]
     # Of several questions, each keeps the first words that are its own.
     distinct = sorted(set(stems) - {""})
-    start = _shared_words(distinct or [""])
+    start = shared_start(distinct or [""])
     kept = _STEM_KEPT * (len(distinct) > 1)
     short = [
         f"{stem[start : start + kept].rstrip()}{mark}{name[len(stem) :]}" if stem else name
@@ -119,7 +126,7 @@ def without_stems(names: Sequence[str], mark: str = "…") -> Sequence[str]:
     return short if len(set(short)) == len(set(names)) else names
 
 
-def _shared_words(texts: Sequence[str]) -> int:
+def shared_start(texts: Sequence[str]) -> int:
     """The length of the whole words with which all these texts start."""
     first, last = min(texts), max(texts)
     differing = (at for at, (a, b) in enumerate(zip(first, last, strict=False)) if a != b)

@@ -10,13 +10,17 @@ from co3.plot.checks import cluster_counts, level_frequencies, lpml, traces
 from co3.plot.export import save, write
 from co3.plot.flows import alluvial
 from co3.plot.grids import blocks, similarity
-from co3.plot.profiles import radar
+from co3.plot.maps import group_map
+from co3.plot.profiles import group_profiles
+from co3.plot.radars import radar
 from co3.plot.trees import merge_tree
 
 __all__ = [
     "alluvial",
     "blocks",
     "cluster_counts",
+    "group_map",
+    "group_profiles",
     "heatmap",
     "level_frequencies",
     "lpml",

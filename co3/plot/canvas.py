@@ -1,19 +1,15 @@
 """Colours, new figures and the look that all figures share."""
 
 import warnings
-from collections.abc import Sequence
 from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 from matplotlib.figure import Figure
-from matplotlib.transforms import ScaledTranslation
 
 from co3._util.arrays import Floats
-from co3.plot.text import font, literal, width
 
 INK, MUTED, RULE = "#1f2430", "#5b6270", "#c9cdd4"
 BLUE, RUST = "#24508f", "#b5451b"
@@ -28,6 +24,12 @@ ABSENCE = LinearSegmentedColormap.from_list("co3 absence", ["#fdf8f3", "#e79a63"
 TOGETHER = LinearSegmentedColormap.from_list("co3 together", ["#ffffff", "#7fa8d4", "#172a5a"])
 # Okabe and Ito's palette, with grey for its black.
 CATEGORIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#999")
+# After Paul Tol's muted scheme. The first few are no party's colours, since groups are not parties.
+_GROUPS = (
+    *("#882255", "#3a9d8d", "#d19c1d", "#332288", "#6bb5de"),
+    *("#cc6677", "#117733", "#999933", "#aa4499"),
+)
+_MARKERS = "os^DvP<"
 
 SMALL, NORMAL = 8.0, 9.0
 
@@ -67,49 +69,23 @@ def inches(ax: Axes) -> tuple[float, float]:
     return ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
 
 
+def level_places(count: int) -> Floats:
+    """Where each level lies on the colour scale."""
+    return np.linspace(0, 1, count) if count > 1 else np.ones(1)
+
+
 def level_colors(count: int) -> Floats:
     """RGBA of each level, lowest first."""
-    return np.asarray(LEVELS(np.linspace(0, 1, count) if count > 1 else [1.0]))
+    return np.asarray(LEVELS(level_places(count)))
+
+
+def group_color(group: int) -> str:
+    return _GROUPS[group % len(_GROUPS)]
+
+
+def group_marker(group: int) -> str:
+    return _MARKERS[group % len(_MARKERS)]
 
 
 def level_hexes(count: int) -> list[str]:
     return [to_hex(color) for color in level_colors(count)]
-
-
-def keyed_levels(count: int) -> list[int]:
-    """The levels that a key names: all, or eleven from end to end."""
-    return [round(level) for level in np.linspace(0, count - 1, min(count, 11))]
-
-
-def legend_below(
-    ax: Axes, handles: Sequence[Artist], labels: Sequence[str], *, points: float, **options: Any
-) -> None:
-    """A key that starts so many points below the axes, in as few rows as their width allows."""
-    columns = _columns([0.33 + 0.07 * width(label) for label in labels], 1.08 * inches(ax)[0])
-    # Matplotlib fills columns first; a scale should read across.
-    order = [i for column in range(columns) for i in range(column, len(labels), columns)]
-    shift = ScaledTranslation(0, -points / 72, ax.figure.dpi_scale_trans)
-    settings = {"handlelength": 1.1, "handletextpad": 0.5, "columnspacing": 1.2} | options
-    legend = ax.legend(
-        [handles[i] for i in order],
-        ["?"] * len(labels),
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        bbox_transform=ax.transAxes + shift,
-        ncols=columns,
-        frameon=False,
-        borderaxespad=0,
-        fontsize=SMALL,
-        title_fontsize=SMALL,
-        **settings,
-    )
-    for text, i in zip(legend.get_texts(), order, strict=True):
-        text.set(text=literal(labels[i]), **font(labels))
-
-
-def _columns(entries: list[float], room: float) -> int:
-    for rows in range(1, len(entries)):
-        columns = -(-len(entries) // rows)
-        if sum(max(entries[column::columns]) for column in range(columns)) <= room:
-            return columns
-    return 1

@@ -1,22 +1,26 @@
-"""The data, ordered by cluster."""
+"""The data, ordered by group and by cluster."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch, Rectangle
 from numpy.typing import ArrayLike
 
 from co3._util.arrays import Floats
 from co3._util.wording import counted, without_stems
-from co3.matrix.layers import as_layers
 from co3.matrix.ordinal import OrdinalMatrix
-from co3.plot import canvas, raster
-from co3.plot.ordering import Arrangement, SideName, noun, of_side
+from co3.matrix.sections import are_positions
+from co3.plot import canvas, keys, raster, scales
+from co3.plot.ordering import Arrangement, SideName, noun
 from co3.plot.text import EM, label_ticks, legible, width
-from co3.posterior.blocks import count_blocks, layer_index
+from co3.posterior.blocks import count_blocks
 from co3.posterior.fit import Fit
+from co3.posterior.groups import Groups
+from co3.posterior.summary import groups_of
 
 MOST_NAMED_ROWS, MOST_NAMED_COLUMNS = 120, 60
 NAME_POINTS, NAME_INCHES = 7.5, 0.108  # a name's largest size, and the height planned for it
@@ -26,63 +30,94 @@ _HATCHED: dict[str, Any] = {"fc": canvas.EXCLUDED, "ec": "#9a9a9a", "hatch": "//
 def heatmap(
     data: Any,
     *,
+    groups: Groups | None = None,
+    order: Literal["groups", "clusters"] = "groups",
     row_labels: ArrayLike | None = None,
     column_labels: ArrayLike | None = None,
-    layer: int | str = 0,
+    layer: int | str | None = None,
     names: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """The cells, ordered by cluster. Missing ones are white, excluded ones grey and hatched.
+    """The cells, ordered by group. Missing ones are white, excluded ones grey and hatched.
 
     Parameters
     ----------
     data : Fit, or anything that ``co3.fit`` takes
+    groups : Groups, optional
+        From ``fit.groups``; by default the groups that the fit chooses.
+    order : {"groups", "clusters"}
+        By group and then by cluster, or by cluster alone. A side that forms a single group is
+        ordered by cluster.
     row_labels, column_labels : numbers or words, optional
-        Groups to order by, in place of a fit's clusters.
+        Other labels to order by, one for each row or column.
+    layer : int or str, optional
+        A layer or a section. By default all sections, or else the first layer.
     names : bool
         Whether to name the rows and the columns, on a side where all names have room.
+    ax : Axes, optional
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import co3
+    >>> ax = co3.plot.heatmap([[1, 2], [3, None]], row_labels=["b", "a"])
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['a', 'b']
     """
-    matrix = pick_layer(data, layer)
-    rows = _arrange(data, row_labels, matrix.shape[0], "rows")
-    columns = _arrange(data, column_labels, matrix.shape[1], "columns")
-    row_names = _names(matrix, "rows", MOST_NAMED_ROWS * names)
-    column_names = _names(matrix, "columns", MOST_NAMED_COLUMNS * names)
-    ax, (across, down) = _frame(ax, matrix.shape, row_names, column_names)
-    rows, columns = _stretch(matrix, rows, columns)
-    counts = raster.pixel_counts(matrix, rows, columns)
-    if matrix.n_excluded:
+    if order not in ("groups", "clusters"):
+        raise ValueError(f"order must be 'groups' or 'clusters', not {order!r}.")
+    matrices, span = scales.shown(data, layer)
+    parts = list(matrices.values())
+    sections = np.repeat(np.arange(len(parts)), [matrix.shape[1] for matrix in parts])
+    shape = parts[0].shape[0], len(sections)
+    grouped = isinstance(data, Fit) and order == "groups"
+    wanted = grouped and (row_labels is None or column_labels is None)
+    groups = groups_of(data.results, groups) if wanted else None
+    rows = _arrange(data, groups, row_labels, "rows", slice(0, shape[0]))
+    columns = _arrange(data, groups, column_labels, "columns", span).by_section(sections)
+    row_names = _names(parts[0].row_names, "rows", MOST_NAMED_ROWS * names)
+    titles = tuple(name for matrix in parts for name in matrix.column_names)
+    column_names = _names(titles, "columns", MOST_NAMED_COLUMNS * names)
+    key = keys.section_keys_inches(matrices) * (len(parts) > 1)
+    ax, (across, down) = _frame(ax, shape, row_names, column_names, key)
+    if len(parts) == 1:
+        rows, columns = _stretch(parts[0], rows, columns)
+    counts = raster.pixel_counts(parts, rows, columns)
+    if any(matrix.n_excluded for matrix in parts):
         ax.add_patch(Rectangle((0, 0), 1, 1, transform=ax.transAxes, zorder=-1, **_HATCHED))
-    show_ordered(ax, raster.paint(counts, len(matrix.levels)), rows, columns)
+    show_ordered(ax, raster.paint(counts), rows, columns)
     _title_axis(ax.yaxis, rows, "rows")
     _title_axis(ax.xaxis, columns, "columns")
     _name_items(ax, "rows", row_names, rows, down)
     _name_items(ax, "columns", column_names, columns, across)
     notes = ["Neighbouring cells are averaged; paler is more missing."] * (
-        matrix.shape != counts.shape[1:]
+        shape != counts.shape[1:]
     )
     if rows.stretch is not None or columns.stretch is not None:
         notes.append("Clusters are sized by their answers, not their members.")
-    _key(ax, matrix, "\n".join(notes))
+    _key(ax, matrices, "\n".join(notes))
     return ax
 
 
-def pick_layer(data: Any, layer: int | str) -> OrdinalMatrix:
-    layers = data.layers if isinstance(data, Fit) else as_layers(data)
-    return list(layers.values())[layer_index(layers, layer)]
-
-
 def show_ordered(ax: Axes, image: Any, rows: Arrangement, columns: Arrangement, **how: Any) -> Any:
-    """An image whose axes count items, with a line between clusters."""
+    """An image whose axes count items, with lines between groups and between clusters."""
     height, length = len(rows.items), len(columns.items)
     how["interpolation"] = _interpolation(ax, np.shape(image))
     shown = ax.imshow(image, extent=(0, length, height, 0), aspect="auto", **how)
-    many = max(len(rows.sizes), len(columns.sizes)) > 20
+    many = max(len(rows.bands.sizes), len(columns.bands.sizes)) > 20
     line: dict[str, Any] = {
         "colors": canvas.RULE if "cmap" in how else (0, 0, 0, 0.55 if many else 1),
         "linewidths": 0.35 if many else 0.75,
     }
-    ax.hlines(_dividers(rows), 0, length, **line)
-    ax.vlines(_dividers(columns), 0, height, **line)
+    for rule, order, end in ((ax.hlines, rows, length), (ax.vlines, columns, height)):
+        if order.groups is None:
+            rule(_dividers(order), 0, end, **line)
+        else:
+            rule(_dividers(order), 0, end, colors=(1, 1, 1, 0.45), linewidths=0.3)
+            rule(order.bands.edges[1:-1], 0, end, colors="black", linewidths=1.2)
     ax.spines[:].set(visible=True, color=canvas.MUTED, linewidth=0.6)
     ax.grid(False)
     return shown
@@ -135,23 +170,28 @@ def _name_items(
             tick.label2.set(rotation=90, rotation_mode="anchor", ha="left", va="center")
 
 
-def _names(matrix: OrdinalMatrix, side: SideName, most: int) -> list[str]:
-    names = of_side(matrix, side, "names")
-    if len(names) > most or names == tuple(map(str, range(len(names)))):
+def _names(names: Sequence[str], side: SideName, most: int) -> list[str]:
+    if len(names) > most or are_positions(tuple(names)):
         return []
     return legible(without_stems(names), noun(side))
 
 
-def _arrange(data: Any, labels: ArrayLike | None, count: int, side: SideName) -> Arrangement:
+def _arrange(
+    data: Any, groups: Groups | None, labels: ArrayLike | None, side: SideName, span: slice
+) -> Arrangement:
+    count = span.stop - span.start
     if labels is not None:
         return Arrangement.of_labels(labels, count, side)
-    if isinstance(data, Fit):
-        return Arrangement.of_fit(data, side)
-    return Arrangement([], np.zeros(1, dtype=int), np.array([count]), np.arange(count))
+    if not isinstance(data, Fit):
+        return Arrangement([], np.zeros(1, dtype=int), np.array([count]), np.arange(count))
+    clusters = Arrangement.of_fit(data, side, span)
+    if groups is None or groups.side(side).count == 1:
+        return clusters
+    return clusters.split(groups.side(side).labels[span])
 
 
 def _frame(
-    ax: Axes | None, shape: tuple[int, int], rows: list[str], columns: list[str]
+    ax: Axes | None, shape: tuple[int, int], rows: list[str], columns: list[str], key: float
 ) -> tuple[Axes, Floats]:
     """The axes, and the inches that the cells can count on once the names have their margins."""
     longest = [max(map(width, names), default=0) for names in (rows, columns)]
@@ -160,25 +200,29 @@ def _frame(
         return canvas.axes(ax, 0, 0), np.subtract(canvas.inches(ax), (right, top + 0.4))
     across = np.clip(shape[1] * 0.17, 4.0, 7.0 if columns else 8.6 - right)
     down = max(2.6, shape[0] * NAME_INCHES) if rows else np.clip(shape[0] * 0.05, 3.0, 5.4)
-    return canvas.axes(None, across + right + 0.6, down + top + 1.1), np.array([across, down])
+    return canvas.axes(None, across + right + 0.6, down + top + key + 1.1), np.array([across, down])
 
 
 def _title_axis(axis: Any, order: Arrangement, side: SideName) -> None:
     if order.names:
-        order.label(axis)
-        axis.set_label_text(f"{noun(side).capitalize()} cluster")
+        order.bands.label(axis)
+        kind = "cluster" if order.groups is None else "group"
+        axis.set_label_text(f"{noun(side).capitalize()} {kind}")
     else:
         axis.set_ticks([])
         axis.set_label_text(counted(len(order.items), noun(side)))
 
 
-def _key(ax: Axes, matrix: OrdinalMatrix, note: str) -> None:
-    count = len(matrix.levels)
-    handles = [Patch(facecolor=color) for color in canvas.level_hexes(count)]
-    words = legible(matrix.levels, "level", 28)
-    key = [(handles[i], words[i]) for i in canvas.keyed_levels(count)]
-    if matrix.n_missing:
+def _key(ax: Axes, matrices: Mapping[str, OrdinalMatrix], note: str) -> None:
+    parts, points = list(matrices.values()), 32.0
+    key: list[tuple[Artist, str]] = keys.level_key(parts[0]) if len(parts) == 1 else []
+    if len(parts) > 1:
+        keys.name_sections(ax, matrices, [matrix.shape[1] for matrix in parts])
+        points = keys.section_keys(ax, matrices, points + 16)
+    if any(matrix.n_missing for matrix in parts):
         key.append((Patch(fc=canvas.MISSING, ec=canvas.MUTED, lw=0.6), "missing"))
-    if matrix.n_excluded:
+    if any(matrix.n_excluded for matrix in parts):
         key.append((Patch(**_HATCHED), "excluded"))
-    canvas.legend_below(ax, *zip(*key, strict=True), points=32, title=note or None)
+    if key or note:
+        entries = key or [(Patch(visible=False), "")]
+        keys.legend_below(ax, *zip(*entries, strict=True), points=points, title=note or None)

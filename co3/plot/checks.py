@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,8 +13,7 @@ from scipy.special import gammaincinv, softmax
 
 from co3._util.arrays import Floats
 from co3.model.distributions import Gamma
-from co3.plot import canvas
-from co3.plot.cells import pick_layer
+from co3.plot import canvas, keys, scales
 from co3.plot.ordering import SideName, check_fit, noun, of_side
 from co3.plot.text import fitted, font, label_ticks, legible, literal
 from co3.posterior.fit import Fit
@@ -25,28 +25,61 @@ if TYPE_CHECKING:
 MAIN_TRACES = ("log_likelihood", "row_clusters", "column_clusters")
 
 
-def level_frequencies(data: Any, *, layer: int | str = 0, ax: Axes | None = None) -> Axes:
-    """How often each level was observed, in a fit's data or in a matrix."""
-    matrix = pick_layer(data, layer)
-    counts, places = matrix.level_counts, np.arange(len(matrix.levels))
-    ax = canvas.axes(ax, 4.9, float(np.clip(0.75 + 0.22 * len(counts), 1.5, 4.4)))
-    bars = ax.barh(places, counts, color=canvas.level_hexes(len(counts)), height=0.78)
-    if canvas.inches(ax)[1] / len(counts) >= 0.13:
-        shares = counts / max(1, counts.sum())
-        texts = [f"{n:,}  ({share:.1%})" for n, share in zip(counts, shares, strict=True)]
-        ax.bar_label(bars, texts, padding=3, fontsize=canvas.SMALL)
-    label_ticks(ax.yaxis, places, legible(matrix.levels, "level", 22), size=canvas.SMALL)
-    ax.set(xlim=(0, 1.5 * max(1, counts.max())), ylim=(-0.6, len(counts) - 0.4))
+def level_frequencies(data: Any, *, layer: int | str | None = None, ax: Axes | None = None) -> Axes:
+    """How often each level was observed.
+
+    Parameters
+    ----------
+    data : Fit, or anything that ``co3.fit`` takes
+    layer : int or str, optional
+        A layer or a section. By default all sections, or else the first layer.
+    ax : Axes, optional
+
+    Returns
+    -------
+    Axes
+    """
+    matrices = scales.shown(data, layer)[0]
+    parts, headed = list(matrices.values()), len(matrices) > 1
+    tops = np.cumsum([0, *(-len(matrix.levels) - 1.3 * headed for matrix in parts)])
+    lines = -tops[-1]
+    ax = canvas.axes(ax, 4.9, float(np.clip(0.75 + 0.22 * lines, 1.5, 4.4 + 5 * headed)))
+    places, words = [], []
+    for name, matrix, bottom in zip(legible(matrices, "section"), parts, tops[1:], strict=True):
+        counts, own = matrix.level_counts, bottom + lines + np.arange(len(matrix.levels))
+        bars = ax.barh(own, counts, color=canvas.level_hexes(len(counts)), height=0.78)
+        if canvas.inches(ax)[1] / lines >= 0.13:
+            texts = [f"{n:,}  ({n / max(1, counts.sum()):.1%})" for n in counts]
+            ax.bar_label(bars, texts, padding=3, fontsize=canvas.SMALL)
+        if headed:
+            heading = font([name]) | {"size": canvas.SMALL, "weight": "bold"}
+            ax.text(0, own[-1] + 0.6, f" {literal(name)}", **heading)
+        places += own.tolist()
+        words += legible(matrix.levels, "level", 22)
+    label_ticks(ax.yaxis, places, words, size=canvas.SMALL)
+    most = max(1, *(matrix.level_counts.max() for matrix in parts))
+    ax.set(xlim=(0, 1.5 * most), ylim=(-0.6, lines - 0.4))
     ax.xaxis.set_major_locator(MaxNLocator(3, integer=True))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    gaps = {"missing": matrix.n_missing, "excluded": matrix.n_excluded}
+    gaps = {kind: sum(getattr(x, f"n_{kind}") for x in parts) for kind in ("missing", "excluded")}
     aside = ", ".join(f"{count:,} {kind}" for kind, count in gaps.items() if count)
     ax.set_xlabel(f"Observed cells ({aside or 'no gaps'})", fontsize=canvas.NORMAL)
     return ax
 
 
 def lpml(choice: DimensionChoice, *, ax: Axes | None = None) -> Axes:
-    """LPML against d from ``co3.select_dimension``, with bars of two Monte Carlo errors."""
+    """Predictive fit (LPML) against the dimension, with bars of two Monte Carlo errors.
+
+    Parameters
+    ----------
+    choice : DimensionChoice
+        From ``co3.select_dimension``.
+    ax : Axes, optional
+
+    Returns
+    -------
+    Axes
+    """
     ax = canvas.axes(ax, 4.9, 2.9)
     dims, values = np.asarray(choice.dims), np.asarray(choice.lpml)
     errors = 2 * np.nan_to_num(choice.error, posinf=0)
@@ -62,7 +95,18 @@ def lpml(choice: DimensionChoice, *, ax: Axes | None = None) -> Axes:
 
 
 def cluster_counts(fit: Fit, side: SideName = "rows", *, ax: Axes | None = None) -> Axes:
-    """The prior and the posterior of the number of clusters."""
+    """The prior and the posterior of the number of clusters.
+
+    Parameters
+    ----------
+    fit : Fit
+    side : {"rows", "columns"}
+    ax : Axes, optional
+
+    Returns
+    -------
+    Axes
+    """
     check_fit(fit)
     counts = fit.traces[f"{noun(side)}_clusters"].astype(int).ravel()
     posterior, prior = np.bincount(counts) / len(counts), _prior(fit, side)
@@ -84,7 +128,20 @@ def cluster_counts(fit: Fit, side: SideName = "rows", *, ax: Axes | None = None)
 def traces(
     fit: Fit, names: str | Sequence[str] = MAIN_TRACES, *, ax: Axes | Sequence[Axes] | None = None
 ) -> list[Axes]:
-    """Each chain's kept draws of some of ``fit.traces``. Takes and returns axes for each name."""
+    """Each chain's kept draws of some of ``fit.traces``.
+
+    Parameters
+    ----------
+    fit : Fit
+    names : str or sequence of str
+        By default the log-likelihood and the two numbers of clusters.
+    ax : Axes or sequence of Axes, optional
+        One for each name.
+
+    Returns
+    -------
+    list of Axes
+    """
     check_fit(fit)
     chosen = [names] if isinstance(names, str) else list(names)
     if not chosen or not set(chosen) <= set(fit.traces):
@@ -101,7 +158,7 @@ def traces(
     lines = panels[-1].get_lines()
     if 1 < len(lines) <= len(canvas.CATEGORIES):
         labels = [f"chain {chain}" for chain in range(len(lines))]
-        canvas.legend_below(panels[-1], lines, labels, points=30)
+        keys.legend_below(panels[-1], lines, labels, points=30)
     return panels
 
 
@@ -121,8 +178,16 @@ def _trace(ax: Axes, name: str, values: Floats) -> None:
 
 
 def _prior(fit: Fit, side: SideName) -> Floats:
+    """Sections have a number of column clusters each, and those add up."""
+    spans, count = fit.posterior.sides[side == "columns"].spans, len(of_side(fit, side, "labels"))
+    return np.asarray(
+        reduce(np.convolve, [_one_prior(fit, side, len(range(count)[x])) for x in spans])
+    )
+
+
+def _one_prior(fit: Fit, side: SideName, items: int) -> Floats:
     """Averaged over the concentration's quantiles, if that has a prior."""
-    items, setting = len(of_side(fit, side, "labels")), of_side(fit.model, side, "concentration")
+    setting = of_side(fit.model, side, "concentration")
     if isinstance(setting, Gamma):
         setting = gammaincinv(setting.shape, (np.arange(200) + 0.5) / 200) / setting.rate
     values = np.atleast_1d(setting).clip(1e-12)

@@ -9,6 +9,7 @@ from typing import Any
 
 import matplotlib.style
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
 from co3._util.files import PathLike, atomic_path
@@ -94,7 +95,9 @@ def svg(draw: Callable[[], Axes | Sequence[Axes]], max_width: float) -> tuple[by
                 "ignore", "Glyph .* missing from|.*does not support .* natively"
             )
             figure, out = _figure(draw()), io.BytesIO()
-            figure.savefig(out, format="svg", dpi=192, metadata={"Date": None, "Creator": None})
+            # Not savefig, which would draw everything twice.
+            figure.set_dpi(192)
+            FigureCanvasSVG(figure).print_svg(out, metadata={"Date": None, "Creator": None})
     finally:
         page_width.reset(width_token)
         viewer_has_fonts.reset(fonts_token)

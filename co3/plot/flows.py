@@ -31,25 +31,32 @@ def alluvial(
 
     Parameters
     ----------
+    fit : Fit
     by : str or sequence
         The name of a note, such as "party", or one value for each item. Beyond 8 values, the
         rarest are pooled, as are the smallest clusters beyond 60.
+    side : {"rows", "columns"}
     labels : sequence, optional
-        Groups in place of the fit's clusters, such as ``fit.coarsen(rows=2).row_labels``.
+        Groups in place of the fit's clusters, such as ``fit.groups().row_labels``.
+    ax : Axes, optional
+
+    Returns
+    -------
+    Axes
     """
     check_fit(fit)
     clusters = of_side(fit, side, "labels")
-    known = _note(fit, side, by) if isinstance(by, str) else by
-    left, source = _largest(known, len(clusters), "by", len(canvas.CATEGORIES))
+    known = note_values(fit, side, by) if isinstance(by, str) else by
+    left, source = commonest(known, len(clusters), "by", len(canvas.CATEGORIES))
     grouped = clusters if labels is None else labels
-    right, target = _largest(grouped, len(clusters), "labels", MOST_CLUSTERS)
+    right, target = commonest(grouped, len(clusters), "labels", MOST_CLUSTERS)
     flows = np.zeros((len(left), len(right)))
     np.add.at(flows, (source, target), 1)
     # Each cluster sits level with the groups that feed it, so that few ribbons cross.
     order = np.argsort(np.arange(len(left)) @ flows / flows.sum(0), kind="stable")
     flows, right = flows[:, order], [right[k] for k in order]
     ax = canvas.axes(ax, 4.9, max(2.8, 1.7 + 0.15 * len(right)))
-    _draw(ax, flows, left, right, _colors(left))
+    _draw(ax, flows, left, right, category_colors(left))
     heading = fitted(by, 24) if isinstance(by, str) else ""
     above: dict[str, Any] = {"fontsize": canvas.NORMAL, "color": canvas.MUTED, "va": "bottom"}
     ax.text(0, -0.02, literal(heading), **above, **font([heading]))
@@ -59,7 +66,7 @@ def alluvial(
     return ax
 
 
-def _note(fit: Fit, side: SideName, name: str) -> Any:
+def note_values(fit: Fit, side: SideName, name: str) -> Any:
     notes = of_side(fit.data, side, "info")
     if name not in notes:
         raise DataError(
@@ -69,7 +76,7 @@ def _note(fit: Fit, side: SideName, name: str) -> Any:
     return notes[name]
 
 
-def _largest(values: Any, count: int, what: str, most: int) -> tuple[list[str], Ints]:
+def commonest(values: Any, count: int, what: str, most: int) -> tuple[list[str], Ints]:
     """Groups from the largest down, the last pooling all beyond ``most``."""
     found, index, sizes = distinct(values, count, what)
     order = np.argsort(-sizes, kind="stable")
@@ -80,7 +87,7 @@ def _largest(values: Any, count: int, what: str, most: int) -> tuple[list[str], 
     return names, np.minimum(np.argsort(order)[index], most - 1)
 
 
-def _colors(groups: list[str]) -> list[str]:
+def category_colors(groups: list[str]) -> list[str]:
     """The two largest take theirs by name, so that a change of majority does not swap them."""
     colors = list(canvas.CATEGORIES[: len(groups)])
     if groups[:2] != sorted(groups[:2]):

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 from matplotlib.colors import Colormap
 from matplotlib.image import AxesImage
@@ -13,8 +15,8 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from co3._util.arrays import Floats, Ints
 from co3.matrix.ordinal import OrdinalMatrix
-from co3.plot import canvas
-from co3.plot.cells import pick_layer, show_ordered
+from co3.plot import canvas, keys, scales
+from co3.plot.cells import show_ordered
 from co3.plot.ordering import Arrangement, SideName, check_fit, noun, of_side
 from co3.plot.text import font, label_ticks, legible, literal
 from co3.posterior.fit import Fit
@@ -29,32 +31,56 @@ def blocks(
     *,
     rows: int | None = None,
     columns: int | None = None,
-    layer: int | str = 0,
+    layer: int | str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Each block's mean level or missing rate. A block that has none is grey.
 
-    ``rows`` and ``columns`` merge the clusters into so many groups, as in ``fit.coarsen``.
+    Parameters
+    ----------
+    fit : Fit
+    value : {"mean_level", "missing_rate"}
+    rows, columns : int, optional
+        Merge the clusters into so many, as ``fit.coarsen`` does.
+    layer : int or str, optional
+        A layer or a section. By default all sections, or else the first layer.
+    ax : Axes, optional
+
+    Returns
+    -------
+    Axes
     """
     check_fit(fit)
     if value not in ("mean_level", "missing_rate"):
         raise ValueError(f"value must be 'mean_level' or 'missing_rate', not {value!r}.")
-    matrix, grouping = pick_layer(fit, layer), fit.coarsen(rows=rows, columns=columns)
-    down = _order(fit, grouping.row_labels, rows, "rows")
-    across = _order(fit, grouping.column_labels, columns, "columns")
-    values = getattr(grouping.blocks(layer), value)[np.ix_(down.clusters, across.clusters)]
+    (matrices, span), grouping = scales.shown(fit, layer), fit.coarsen(rows=rows, columns=columns)
+    matrix, several = next(iter(matrices.values())), len(matrices) > 1 and value == "mean_level"
+    sections = np.repeat(np.arange(len(matrices)), [x.shape[1] for x in matrices.values()])
+    down = _order(fit, grouping.row_labels, rows, "rows", slice(None))
+    across = _order(fit, grouping.column_labels, columns, "columns", span).by_section(sections)
+    counts, drawn = (
+        {x: grouping.blocks(x) for x in matrices},
+        np.ix_(down.clusters, across.clusters),
+    )
+    values = scales.joined([getattr(part, value) for part in counts.values()])[drawn]
     height, width = np.clip(np.multiply(values.shape, (0.27, 0.36)), (1.5, 2.8), (6.0, 7.6))
-    ax = canvas.axes(ax, width + 1.5, height + 0.55)
+    ax = canvas.axes(ax, width + 1.5, height + 0.55 + several * keys.section_keys_inches(matrices))
     ax.set_facecolor(canvas.EXCLUDED)
     ax.grid(False)
     ax.spines[:].set_visible(False)
     ax.tick_params(length=2.5 * (max(values.shape) > 24))  # pointers, once some labels drop out
     if value == "missing_rate":
         _shares(ax, values, "Missing", canvas.ABSENCE, max(0.05, np.nan_to_num(values).max()))
+    elif several:
+        places = scales.mean_places(counts, matrices)[drawn]
+        image = ax.imshow(places, cmap=canvas.LEVELS, vmin=0, vmax=1, **_CRISP)
+        _annotate(ax, image, "{:z.1f}", values)
+        firsts = across.items[across.edges[:-1].round().astype(int)]
+        keys.name_sections(ax, matrices, np.bincount(sections[firsts]).tolist())
+        keys.section_keys(ax, matrices, 48)
     elif len(matrix.levels) == 2:
-        low, high = matrix.level_values
         label = f"Share of “{legible(matrix.levels, 'level', 16)[1]}”"
-        _shares(ax, (values - low) / (high - low) + 0.0, label, canvas.LEVELS, 1)
+        _shares(ax, scales.along_scale(values, matrix), label, canvas.LEVELS, 1)
     else:
         _mean_levels(ax, values, matrix)
     for axis, order, side, count in (
@@ -62,7 +88,7 @@ def blocks(
         (ax.xaxis, across, "Column", columns),
     ):
         order.label(axis, np.arange(len(order.names)))
-        axis.set_label_text(f"{side} {'cluster' if count is None else 'group'}")
+        axis.set_label_text(f"{side} {'cluster' if count is None else 'clusters, merged'}")
     if max(values.shape) <= 60:
         gaps: Any = {"colors": "white", "linewidths": 0.8 if max(values.shape) <= 24 else 0.3}
         ax.hlines(np.arange(1, len(values)) - 0.5, *ax.get_xlim(), **gaps)
@@ -71,7 +97,18 @@ def blocks(
 
 
 def similarity(fit: Fit, side: SideName = "rows", *, ax: Axes | None = None) -> Axes:
-    """The chance that two items share a cluster. Of more than 400, an even selection is shown."""
+    """The chance that two items share a cluster. Of more than 400, an even selection is shown.
+
+    Parameters
+    ----------
+    fit : Fit
+    side : {"rows", "columns"}
+    ax : Axes, optional
+
+    Returns
+    -------
+    Axes
+    """
     order = Arrangement.of_fit(fit, side)
     items, count = np.lexsort([-of_side(fit, side, "certainty"), order.index]), len(order.items)
     if count <= MOST_COMPARED:
@@ -86,15 +123,16 @@ def similarity(fit: Fit, side: SideName = "rows", *, ax: Axes | None = None) -> 
     order.label(ax.xaxis)
     order.label(ax.yaxis)
     ax.set_xlabel(f"{noun(side).capitalize()} cluster{note}", fontsize=canvas.NORMAL)
-    bar = _colorbar(ax, image, "Chance of sharing a cluster")
+    bar = colorbar(ax, image, "Chance of sharing a cluster")
     bar.ax.yaxis.set_major_formatter(PercentFormatter(1))
     return ax
 
 
-def _order(fit: Fit, labels: Ints, groups: int | None, side: SideName) -> Arrangement:
-    if groups is None:
-        return Arrangement.of_fit(fit, side)
-    return Arrangement.of_labels(labels, len(labels), side)
+def _order(fit: Fit, labels: Ints, merged: int | None, side: SideName, span: slice) -> Arrangement:
+    if merged is None:
+        return Arrangement.of_fit(fit, side, span)
+    order = Arrangement.of_labels(labels[span], len(labels[span]), side)
+    return replace(order, clusters=np.unique(labels[span]))
 
 
 def _together(draws: Ints, items: Ints) -> Floats:
@@ -112,8 +150,8 @@ def _mean_levels(ax: Axes, values: Floats, matrix: OrdinalMatrix) -> None:
     colors = canvas.LEVELS if low < high else canvas.LEVELS.reversed()
     low, high = sorted((low, high))
     image = ax.imshow(values, cmap=colors, vmin=low, vmax=high, **_CRISP)
-    bar = _colorbar(ax, image, "Mean level")
-    keyed = canvas.keyed_levels(len(scale))
+    bar = colorbar(ax, image, "Mean level")
+    keyed = keys.keyed_levels(len(scale))
     words = legible(matrix.levels, "level", 24)
     label_ticks(bar.ax.yaxis, scale[keyed], [words[i] for i in keyed], size=canvas.SMALL)
     _annotate(ax, image, "{:z.1f}" if high - low < 50 else "{:z.0f}")
@@ -121,15 +159,16 @@ def _mean_levels(ax: Axes, values: Floats, matrix: OrdinalMatrix) -> None:
 
 def _shares(ax: Axes, values: Floats, label: str, colors: Colormap, most: float) -> None:
     image = ax.imshow(values, cmap=colors, vmin=0, vmax=most, **_CRISP)
-    bar = _colorbar(ax, image, label)
+    bar = colorbar(ax, image, label)
     bar.ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     bar.ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     _annotate(ax, image, "{:.0%}")
 
 
-def _annotate(ax: Axes, image: AxesImage, form: str) -> None:
+def _annotate(ax: Axes, image: AxesImage, form: str, written: Floats | None = None) -> None:
     """Write each block's value in it, if there is room."""
     values: Floats = np.ma.filled(np.ma.asarray(image.get_array()), np.nan)
+    written = values if written is None else written
     across, down = np.divide(canvas.inches(ax), values.shape[::-1])
     if across < 0.27 or down < 0.15:
         return
@@ -138,7 +177,7 @@ def _annotate(ax: Axes, image: AxesImage, form: str) -> None:
         ax.text(
             column,
             row,
-            form.format(values[row, column]),
+            form.format(written[row, column]),
             color="white" if dark[row, column] else canvas.INK,
             fontsize=canvas.SMALL if across > 0.4 else 6.5,
             ha="center",
@@ -147,7 +186,7 @@ def _annotate(ax: Axes, image: AxesImage, form: str) -> None:
         )
 
 
-def _colorbar(ax: Axes, image: AxesImage, label: str) -> Colorbar:
+def colorbar(ax: Axes, image: ScalarMappable, label: str) -> Colorbar:
     bar = ax.figure.colorbar(image, ax=ax, pad=0.025, aspect=max(8, canvas.inches(ax)[1] / 0.12))
     bar.set_label(literal(label), fontsize=canvas.NORMAL, **font([label]))
     bar.ax.tick_params(labelsize=canvas.SMALL, length=2, color=canvas.RULE)

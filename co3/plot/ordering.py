@@ -38,22 +38,42 @@ def of_side(owner: Any, side: str, attribute: str) -> Any:
 
 @dataclass(frozen=True)
 class Arrangement:
-    """Clusters in the order in which they are drawn."""
+    """Clusters in the order in which they are drawn; by groups, each group's part of them."""
 
     names: list[str]
     clusters: Ints  # their numbers
     sizes: Ints
     items: Ints  # positions in the matrix, cluster by cluster
     stretch: Floats | None = None  # each cluster's length, if not its size
+    groups: Ints | None = None  # each cluster's group, if those are what is labelled
 
     @classmethod
-    def of_fit(cls, fit: Fit, side: SideName) -> Arrangement:
-        """Along the merge tree, so that alike clusters, and coarser groups, lie together."""
+    def of_fit(cls, fit: Fit, side: SideName, span: slice = slice(None)) -> Arrangement:
+        """Along the merge tree, so that alike clusters lie together."""
         check_fit(fit)
         labels = of_side(fit, side, "labels")
         order = leaves_list(fit.merge_tree(side)) if labels.max() else np.zeros(1, dtype=int)
-        items = np.argsort(np.argsort(order)[labels], kind="stable")
-        return cls([str(k) for k in order], order, np.bincount(labels)[order], items)
+        items = np.argsort(np.argsort(order)[labels[span]], kind="stable")
+        sizes = np.bincount(labels[span], minlength=len(order))
+        order = order[sizes[order] > 0]
+        return cls([str(k) for k in order], order, sizes[order], items)
+
+    def split(self, groups: Ints) -> Arrangement:
+        """Group by group, and within each in the present order."""
+        return self._sorted(groups, grouped=True)
+
+    def by_section(self, sections: Ints) -> Arrangement:
+        """Section by section, given each item's."""
+        return self._sorted(sections, grouped=False)
+
+    def _sorted(self, keys: Ints, grouped: bool) -> Arrangement:
+        pairs = keys.astype(np.intp) * len(self.sizes) + self.index
+        found, index, sizes = np.unique(pairs, return_inverse=True, return_counts=True)
+        key, old = np.divmod(found, len(self.sizes))
+        groups = key if grouped else None if self.groups is None else self.groups[old]
+        names = [self.names[k] for k in old] if self.names else []
+        items = np.argsort(index, kind="stable")
+        return Arrangement(names, self.clusters[old], sizes, items, groups=groups)
 
     @classmethod
     def of_labels(cls, labels: ArrayLike, count: int, side: SideName) -> Arrangement:
@@ -65,6 +85,16 @@ class Arrangement:
         """Where the clusters begin and end, on an axis as long as there are items."""
         lengths = self.sizes if self.stretch is None else self.stretch
         return np.concatenate([[0], np.cumsum(lengths) * len(self.items) / lengths.sum()])
+
+    @property
+    def bands(self) -> Arrangement:
+        """What is labelled: the groups if there are any, or else the clusters."""
+        if self.groups is None:
+            return self
+        starts = np.flatnonzero(np.diff(self.groups, prepend=-1))
+        groups, sizes = self.groups[starts], np.add.reduceat(self.sizes, starts)
+        lengths = np.add.reduceat(np.diff(self.edges), starts)
+        return Arrangement([str(k) for k in groups], groups, sizes, self.items, lengths)
 
     @property
     def index(self) -> Ints:

@@ -1,124 +1,196 @@
-"""Radar charts: each row cluster's answers and absence across the column clusters."""
+"""Each group's answers to single questions."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
+from matplotlib.ticker import PercentFormatter
 
 from co3._util.arrays import Floats
-from co3.plot import canvas
-from co3.plot.cells import pick_layer
-from co3.plot.ordering import Arrangement, check_fit
-from co3.plot.text import fitted, font, legible, literal
+from co3._util.checks import whole
+from co3.matrix.ordinal import OrdinalMatrix
+from co3.plot import canvas, keys, scales
+from co3.plot.maps import MOST_KEYED, positions_of
+from co3.plot.ordering import check_fit
+from co3.plot.text import EM, can_draw, fitted, font, label_ticks, legible, literal, width
 from co3.posterior.fit import Fit
+from co3.posterior.groups import Groups
+from co3.posterior.printing.roster import Roster
+from co3.posterior.summary import groups_of
 
-MOST = 12
-PITCH = 3.2, 3.35  # between neighbouring charts of radius 1
-_ANSWERS: dict[str, Any] = {"color": canvas.BLUE, "lw": 1.3, "marker": "o", "ms": 2.2}
-_ABSENCE: dict[str, Any] = {"color": canvas.RUST, "lw": 1.1, "ls": "--", "marker": "s", "ms": 1.5}
+_POINTS = 7.5
+_BESIDE = 6.5  # inches from which the questions have room beside their lines
 
 
-def radar(
+def group_profiles(
     fit: Fit,
     *,
-    row_clusters: Sequence[int] | None = None,
-    column_clusters: Sequence[int] | None = None,
-    names: Mapping[int, str] | None = None,
-    layer: int | str = 0,
+    groups: Groups | None = None,
+    columns: Sequence[str | int] | None = None,
+    top: int = 30,
+    weights: str | None = None,
+    layer: int | str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """A chart for each row cluster, of its mean level and missing share in each column cluster.
+    """Each group's mean answer to single questions, with 95% intervals.
+
+    On a scale of two levels, the mean is the share of the second.
 
     Parameters
     ----------
-    row_clusters, column_clusters : sequences of cluster numbers, optional
-        The charts and their spokes. By default the 12 largest row clusters, and the 12 column
-        clusters that those answered most.
-    names : mapping, optional
-        Words for column clusters, such as a genre, listed under the charts.
+    fit : Fit
+    groups : Groups, optional
+        From ``fit.groups``; by default the groups that the fit chooses.
+    columns : sequence of names or positions, optional
+        The questions, in this order. By default those that divide the groups most, with alike
+        ones together.
+    top : int
+        The most questions to show by default.
+    weights : str, optional
+        A note of the rows that holds survey weights.
+    layer : int or str, optional
+        A layer or a section. By default all sections, or else the first layer.
+    ax : Axes, optional
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import co3
+    >>> fit = co3.fit(co3.simulate.votes(12, seed=0).data, sweeps=20, chains=2, seed=1, jobs=1)
+    >>> ax = co3.plot.group_profiles(fit, columns=[0, 3])
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['column 0', 'column 3']
     """
     check_fit(fit)
-    matrix, blocks = pick_layer(fit, layer), fit.blocks(layer)
-    charts = _chosen(row_clusters, range(fit.n_row_clusters)[:MOST], fit.n_row_clusters, "row")
-    busiest = np.argsort(-blocks.observed[charts].sum(0), kind="stable")[:MOST]
-    # Alike spokes side by side make a shape, not a star.
-    usual = [k for k in Arrangement.of_fit(fit, "columns").clusters if k in busiest]
-    spokes = _chosen(column_clusters, usual, fit.n_column_clusters, "column")
-    low, high = matrix.level_values[[0, -1]]
-    answers = (blocks.mean_level - low) / (high - low) if high != low else blocks.mean_level * 0 + 1
-    room = canvas.page_width.get() or 7.2 if ax is None else canvas.inches(ax)[0]
-    across = min(len(charts), int(np.clip(room / 1.4, 1, 4 if len(charts) <= 16 else 6)))
-    down = -(-len(charts) // across)
-    key = [f"{k}: {fitted(names[k], 34)}" for k in sorted(spokes) if names and k in names]
-    chart = min(1.75, room / across)
-    ax = canvas.axes(ax, max(4.2, chart * across), 1.02 * chart * down + 0.8 + 0.15 * len(key))
-    sizes = np.bincount(fit.row_labels)
-    for place, k in enumerate(charts):
-        centre = np.multiply((place % across, -(place // across)), PITCH)
-        absence = blocks.missing_rate[k, spokes] if matrix.n_missing else None
-        _chart(ax, centre, spokes, answers[k, spokes], absence)
-        heading = f"Cluster {k} ({sizes[k]:,})"
-        ax.text(centre[0], centre[1] + 1.45, heading, ha="center", size=canvas.SMALL, weight="bold")
-    ax.update_datalim([(-1.5, 1.8), (PITCH[0] * across - 1.7, 1.85 - PITCH[1] * down)])
-    ax.margins(0)
-    ax.set_aspect("equal", adjustable="datalim")  # a shrinking box would misplace the key
-    ax.set_axis_off()
-    words = legible(matrix.levels, "level", 18)
-    lines = [
-        f"mean level, {words[0]} (centre) to {words[-1]} (rim)"
-        if len(words) > 1
-        else f"answered {words[0]} (rim)",
-        "missing, 0% (centre) to 100% (rim)",
-    ]
-    handles = [Line2D([], [], **_ANSWERS), Line2D([], [], **_ABSENCE)]
-    count = 2 if matrix.n_missing else 1
-    title = "\n".join([_scope(fit, len(charts), len(spokes)), *key])
-    canvas.legend_below(ax, handles[:count], lines[:count], points=0, handlelength=2, title="?")
-    legend: Any = ax.get_legend()
-    legend.get_title().set(text=literal(title), multialignment="left", **font([title]))
+    (matrices, span), groups = scales.shown(fit, layer), groups_of(fit.results, groups)
+    roster, count = Roster(fit.posterior, "columns"), groups.side("rows").count
+    if columns is None:
+        chosen = _most_dividing(groups, matrices, span, whole("top", top), weights)
+    else:
+        chosen = list(dict.fromkeys(positions_of(columns, roster.names, "column")))
+        if not chosen or not all(span.start <= at < span.stop for at in chosen):
+            raise ValueError("columns must name at least one column, all in the section shown.")
+    means = groups.means("rows", per="item", weights=weights, positions=chosen)
+    lines, headings = _layout(fit, matrices, chosen)
+    beside = (canvas.page_width.get() or 9 if ax is None else _room(ax)) >= _BESIDE
+    pitch, length = (0.2 + 0.012 * min(count, 9)) + 0.15 * (not beside), len(lines) + len(headings)
+    room = min(4.6, EM * _POINTS / 72 * max(width(roster.title(at)) for at in chosen))
+    ax = canvas.axes(ax, 4.6 + room * beside, 1.0 + pitch * length)
+    for name, matrix in matrices.items():
+        own = means[(means["layer"] == name) & means["position"].isin(chosen)]
+        ends = scales.along_scale(own[["mean", "low", "high"]].to_numpy(float), matrix)
+        down = own["position"].map(lines).to_numpy(float)
+        _marks(ax, ends, down, own["group"].to_numpy(), count, 0.55 if beside else 0.3)
+    ax.hlines(list(lines.values()), 0, 1, colors="#eceef1", linewidths=5, zorder=0)
+    ax.set(xlim=(-0.03, 1.03), ylim=(length - 0.4, -0.6 - 0.2 * (not beside)))
+    _questions(ax, roster, lines, beside)
+    _scale(ax, matrices, headings, weights)
+    sizes = groups.side("rows").sizes[:MOST_KEYED]
+    marks = [Line2D([], [], ls="", **_look(group)) for group in range(len(sizes))]
+    words = [f"group {group} ({size:,})" for group, size in enumerate(sizes)]
+    keys.legend_below(ax, marks, words, points=32)
     return ax
 
 
-def _chosen(
-    clusters: Sequence[int] | None, usual: Sequence[int], count: int, side: str
+def _room(ax: Axes) -> float:
+    return 0.9 * canvas.inches(ax)[0]
+
+
+def _most_dividing(
+    groups: Groups,
+    matrices: Mapping[str, OrdinalMatrix],
+    span: slice,
+    top: int,
+    weights: str | None,
 ) -> list[int]:
-    chosen = list(usual if clusters is None else clusters)
-    if not chosen or not set(chosen) <= set(range(count)):
-        raise ValueError(f"{side}_clusters must list numbers from 0 to {count - 1}, not {chosen}.")
-    return [int(k) for k in chosen]
+    """Column group by column group. With one group of rows nothing divides, so the first."""
+    labels, ranked = groups.side("columns").labels, []
+    if groups.side("rows").count > 1:
+        table = groups.dividing(
+            "rows", top=len(labels) * len(groups.posterior.layers), weights=weights
+        )
+        ranked = table.loc[table["layer"].isin(list(matrices)), "position"].tolist()
+    chosen = list(dict.fromkeys([*ranked, *range(span.start, span.stop)]))[:top]
+    return sorted(chosen, key=lambda at: labels[at])
 
 
-def _scope(fit: Fit, charts: int, spokes: int) -> str:
-    some_spokes = f"{spokes} of {fit.n_column_clusters} " * (spokes < fit.n_column_clusters)
-    some_charts = f"Charts: {charts} of {fit.n_row_clusters} row clusters. "
-    return some_charts * (charts < fit.n_row_clusters) + f"Spokes: {some_spokes}column clusters"
+def _layout(
+    fit: Fit, matrices: Mapping[str, OrdinalMatrix], chosen: list[int]
+) -> tuple[dict[int, int], dict[str, int]]:
+    """Each question's line from the top and, with several scales, each section's heading's."""
+    if len(matrices) == 1:
+        return {at: line for line, at in enumerate(chosen)}, {}
+    lines: dict[int, int] = {}
+    headings: dict[str, int] = {}
+    for panel in fit.posterior.panels:
+        for at in (at for at in chosen if panel.columns.start <= at < panel.columns.stop):
+            headings.setdefault(panel.name, len(lines) + len(headings))
+            lines[at] = len(lines) + len(headings)
+    return lines, headings
 
 
-def _chart(
-    ax: Axes, centre: Floats, spokes: list[int], answers: Floats, absence: Floats | None
+def _look(group: int) -> dict[str, Any]:
+    return {"color": canvas.group_color(group), "marker": canvas.group_marker(group), "ms": 4.2}
+
+
+def _marks(ax: Axes, ends: Floats, down: Floats, owners: Any, count: int, spread: float) -> None:
+    """Groups are set a little apart, so that one does not hide another."""
+    for group in range(count):
+        mean, low, high = ends[owners == group].T
+        y = down[owners == group] + spread * ((group + 0.5) / count - 0.5)
+        ax.hlines(y, low, high, colors=canvas.group_color(group), linewidths=0.9, alpha=0.7)
+        ax.plot(mean, y, ls="", mec="white", mew=0.3, **_look(group))
+
+
+def _questions(ax: Axes, roster: Roster, lines: dict[int, int], beside: bool) -> None:
+    inches = canvas.inches(ax)[0]
+    limit = int((min(4.6, 0.6 * inches) if beside else 1.05 * inches) * 72 / (EM * _POINTS) * 1.1)
+    titles = [fitted(roster.title(at), limit) for at in lines]
+    titles = [x if can_draw(x) else f"column {at}" for x, at in zip(titles, lines, strict=True)]
+    ax.spines["left"].set_visible(False)
+    ax.tick_params(axis="y", length=0)
+    if beside:
+        label_ticks(ax.yaxis, list(lines.values()), titles, size=_POINTS)
+        return
+    ax.set_yticks([])
+    for title, line in zip(titles, lines.values(), strict=True):
+        ax.text(-0.02, line - 0.27, literal(title), size=_POINTS, in_layout=False, **font([title]))
+
+
+def _scale(
+    ax: Axes, matrices: Mapping[str, OrdinalMatrix], headings: dict[str, int], weights: str | None
 ) -> None:
-    tips = _directions(len(spokes))
-    rings = [centre + radius * _directions(40)[np.arange(41) % 40] for radius in (0.5, 1)]
-    web = rings + [np.array([centre, centre + tip]) for tip in tips]
-    ax.add_collection(LineCollection(web, colors=canvas.RULE, linewidths=0.45, zorder=0))
-    step = -(-len(spokes) // 16)
-    for number, (x, y) in zip(spokes[::step], centre + 1.19 * tips[::step], strict=True):
-        ax.text(x, y, str(number), size=6.5, color=canvas.MUTED, ha="center", va="center_baseline")
-    ax.fill(*_outline(centre, tips, np.nan_to_num(answers)), color=canvas.BLUE, alpha=0.14, lw=0)
-    ax.plot(*_outline(centre, tips, answers), **_ANSWERS)
-    if absence is not None:
-        ax.plot(*_outline(centre, tips, absence), **_ABSENCE)
+    matrix, what = next(iter(matrices.values())), "Mean answer"
+    words = legible(matrix.levels, "level", 16)
+    if headings:
+        _section_scales(ax, matrices, headings)
+        what += ", on its section's scale"
+    elif len(words) == 2:
+        ax.xaxis.set_major_formatter(PercentFormatter(1))
+        what = f"Share of “{words[1]}”"
+    else:
+        keyed = keys.keyed_levels(len(words))
+        places = scales.along_scale(matrix.level_values[keyed], matrix)
+        shown, ends_first = [words[k] for k in keyed], np.abs(places - 0.5)
+        label_ticks(
+            ax.xaxis, places, shown, size=canvas.SMALL, importance=ends_first, side_by_side=True
+        )
+    what += f", weighted by {fitted(weights, 20)}" if weights else ""
+    ax.set_xlabel(literal(what), fontsize=canvas.NORMAL, **font([what]))
 
 
-def _outline(centre: Floats, tips: Floats, values: Floats) -> Floats:
-    corners = centre + tips * values[:, None]
-    return np.vstack([corners, corners[:1]]).T
-
-
-def _directions(count: int) -> Floats:
-    """Unit vectors, clockwise from the top."""
-    angles = 2 * np.pi * np.arange(count) / count
-    return np.column_stack([np.sin(angles), np.cos(angles)])
+def _section_scales(
+    ax: Axes, matrices: Mapping[str, OrdinalMatrix], headings: dict[str, int]
+) -> None:
+    label_ticks(ax.xaxis, [0, 1], ["lowest", "highest"], size=canvas.SMALL)
+    for name, line in headings.items():
+        words = legible(matrices[name].levels, "level", 24)
+        style = font(words) | {"size": _POINTS, "weight": "bold", "color": canvas.MUTED}
+        ax.axhline(line - 0.45, color=canvas.RULE, lw=0.6)
+        ax.text(-0.02, line + 0.1, literal(f"← {words[0]}"), **style)
+        ax.text(1.02, line + 0.1, literal(f"{words[-1]} →"), ha="right", **style)

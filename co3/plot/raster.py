@@ -1,36 +1,45 @@
 """A matrix of any size as an image of bounded size, read from its stored cells."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from co3._util.arrays import Floats
 from co3.matrix.ordinal import OrdinalMatrix
-from co3.plot.canvas import LEVELS
+from co3.plot.canvas import LEVELS, level_places
 from co3.plot.ordering import Arrangement
 from co3.posterior.blocks import stored_cells
 
 MOST_PIXELS = 480, 720
 
 
-def pixel_counts(matrix: OrdinalMatrix, rows: Arrangement, columns: Arrangement) -> Floats:
-    """For each pixel: its cells, those observed, those excluded, and the sum of level codes."""
+def pixel_counts(
+    matrices: Iterable[OrdinalMatrix], rows: Arrangement, columns: Arrangement
+) -> Floats:
+    """For each pixel: its cells, those observed, those excluded, and the sum of their levels.
+
+    The matrices lie side by side, and each one's levels run from 0 to 1.
+    """
     (row_bins, down), (column_bins, across) = map(Arrangement.pixels, (rows, columns), MOST_PIXELS)
     cells = np.outer(np.bincount(row_bins), np.bincount(column_bins))
     counts = np.zeros((4, cells.size))
     counts[0] = cells.ravel()
-    for row, column, codes in stored_cells(matrix.codes, size=1 << 21):
-        bins = row_bins[row] * cells.shape[1] + column_bins[column]
-        observed = codes <= len(matrix.levels)
-        counts[1] += np.bincount(bins[observed], minlength=cells.size)
-        counts[2] += np.bincount(bins[~observed], minlength=cells.size)
-        counts[3] += np.bincount(bins[observed], codes[observed], minlength=cells.size)
+    for matrix in matrices:
+        own_bins, column_bins = np.split(column_bins, [matrix.shape[1]])
+        places = level_places(len(matrix.levels))
+        for row, column, codes in stored_cells(matrix.codes, size=1 << 21):
+            bins = row_bins[row] * cells.shape[1] + own_bins[column]
+            observed = codes <= len(matrix.levels)
+            counts[1] += np.bincount(bins[observed], minlength=cells.size)
+            counts[2] += np.bincount(bins[~observed], minlength=cells.size)
+            counts[3] += np.bincount(bins[observed], places[codes[observed] - 1], cells.size)
     return counts.reshape(4, *cells.shape)[:, down[:, None], across]
 
 
-def paint(counts: Floats, levels: int) -> Floats:
+def paint(counts: Floats) -> Floats:
     """RGBA: the mean level's colour, paler for missing cells, clear where most are excluded."""
     cells, observed, excluded, total = counts
-    mean = total / np.maximum(observed, 1)
-    image = np.asarray(LEVELS((mean - 1) / (levels - 1) if levels > 1 else np.ones_like(mean)))
+    image = np.asarray(LEVELS(total / np.maximum(observed, 1)))
     answered = observed / np.maximum(cells - excluded, 1)
     strength = answered ** _boost(answered)
     image[..., :3] = 1 - strength[..., None] * (1 - image[..., :3])

@@ -1,4 +1,4 @@
-"""The merge tree behind coarser views."""
+"""The tree along which clusters merge."""
 
 from collections.abc import Mapping
 
@@ -22,7 +22,17 @@ def merge_tree(
 ) -> Axes:
     """The order in which ``fit.coarsen`` merges clusters. Alike ones join further left.
 
-    ``names`` gives words to set beside the clusters' numbers and sizes.
+    Parameters
+    ----------
+    fit : Fit
+    side : {"rows", "columns"}
+    names : mapping, optional
+        Words to set beside the clusters' numbers and sizes.
+    ax : Axes, optional
+
+    Returns
+    -------
+    Axes
     """
     order = Arrangement.of_fit(fit, side)
     count = len(order.names)

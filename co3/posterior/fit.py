@@ -360,25 +360,59 @@ class Fit:
         """
         return replicates.predictive_check(self.posterior, layer)
 
-    def row_table(self) -> pd.DataFrame:
-        """One line for each row.
+    def row_table(self, groups: Groups | None = None) -> pd.DataFrame:
+        """Each row's group, fine cluster and notes.
+
+        Parameters
+        ----------
+        groups : Groups, optional
+            From `groups`; by default those that the fit chooses.
 
         Returns
         -------
-        pandas.DataFrame
-            Its name, fine cluster, certainty, merged clusters and notes.
+        DataFrame
+            ``name``; the fine ``cluster`` and its ``certainty``; `coarsen`'s ``group_of_2``, 3 and
+            5; the ``group`` and ``group_certainty``; then the notes. If a note is called
+            ``group``, ours is ``co3_group``.
         """
-        return tables.item_table(self.posterior, axis=0)
+        return tables.item_table(self.results, 0, groups)
 
-    def column_table(self) -> pd.DataFrame:
-        """One line for each column.
+    def column_table(self, groups: Groups | None = None) -> pd.DataFrame:
+        """Each column's group, fine cluster and notes.
+
+        Parameters
+        ----------
+        groups : Groups, optional
+            From `groups`; by default those that the fit chooses.
 
         Returns
         -------
-        pandas.DataFrame
-            Its name, fine cluster, certainty, merged clusters and notes.
+        DataFrame
+            ``name``; the fine ``cluster`` and its ``certainty``; `coarsen`'s ``group_of_2``, 3 and
+            5; the ``group`` and ``group_certainty``; then the notes. If a note is called
+            ``group``, ours is ``co3_group``.
         """
-        return tables.item_table(self.posterior, axis=1)
+        return tables.item_table(self.results, 1, groups)
+
+    def group_tables(
+        self, groups: Groups | None = None, *, weights: str | None = None
+    ) -> dict[str, pd.DataFrame]:
+        """The tables on the groups that a paper needs.
+
+        Parameters
+        ----------
+        groups : Groups, optional
+            From `groups`; by default those that the fit chooses.
+        weights : str, optional
+            A note of the rows that holds survey weights.
+
+        Returns
+        -------
+        dict of DataFrame
+            ``groups``, ``group_choices``, ``group_dividing``, ``group_distinctive``,
+            ``group_profiles`` and ``group_notes``.
+        """
+        return tables.group_tables(self.results, groups, weights)
 
     def block_table(self) -> pd.DataFrame:
         """`blocks` as a table, for all layers or sections.
@@ -390,8 +424,17 @@ class Fit:
         """
         return tables.block_table(self.posterior)
 
-    def summary(self) -> dict[str, Any]:
-        """The main findings, the diagnostics and all settings.
+    def summary(
+        self, groups: Groups | None = None, *, weights: str | None = None
+    ) -> dict[str, Any]:
+        """The groups, the fine clusters, the diagnostics and all settings.
+
+        Parameters
+        ----------
+        groups : Groups, optional
+            From `groups`; by default those that the fit chooses.
+        weights : str, optional
+            A note of the rows that holds survey weights.
 
         Returns
         -------
@@ -399,7 +442,47 @@ class Fit:
             Of plain values, ready for JSON.
         """
         self.results.prepare()
-        return summary.as_dict(self.results)
+        return summary.as_dict(self.results, groups, weights)
+
+    def describe(self, groups: Groups | None = None, *, weights: str | None = None) -> str:
+        """What ``print(fit)`` shows, for any groups and weights.
+
+        Parameters
+        ----------
+        groups : Groups, optional
+            From `groups`; by default those that the fit chooses.
+        weights : str, optional
+            A note of the rows that holds survey weights.
+
+        Returns
+        -------
+        str
+        """
+        return summary.as_text(self.results, groups, weights)
+
+    def methods(
+        self,
+        groups: Groups | None = None,
+        *,
+        weights: str | None = None,
+        nouns: tuple[str, str] = ("rows", "columns"),
+    ) -> str:
+        """A paragraph on method for a paper: the data, the model, the run and the groups.
+
+        Parameters
+        ----------
+        groups : Groups, optional
+            From `groups`; by default those that the fit chooses.
+        weights : str, optional
+            A note of the rows that holds survey weights.
+        nouns : pair of str
+            What the rows and the columns are, in the plural.
+
+        Returns
+        -------
+        str
+        """
+        return summary.methods(self.results, groups, weights, nouns)
 
     def to_arviz(self) -> Any:
         """The `traces`, for ArviZ. Needs the extra ``arviz``.

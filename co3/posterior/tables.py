@@ -7,55 +7,118 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from co3._util.arrays import Floats
+from co3.posterior.groups import Groups
+from co3.posterior.panels import Panel
 from co3.posterior.posterior import Posterior
+from co3.posterior.printing.account import Account
+from co3.posterior.printing.relations import relations
+from co3.posterior.results import Results
 from co3.posterior.side import SIDES
+from co3.posterior.summary import groups_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
 GROUPINGS = (2, 3, 5)
+GROUP_TABLES = (
+    *("groups", "group_choices", "group_dividing"),
+    *("group_distinctive", "group_profiles", "group_notes"),
+)
+_NOTE_COLUMNS = ["note", "group", "value", "estimate", "low", "high", "count"]
 
 
-def item_table(posterior: Posterior, axis: int) -> pd.DataFrame:
+def item_table(results: Results, axis: int, groups: Groups | None = None) -> pd.DataFrame:
+    """Names, fine clusters and their merges, then groups, then notes."""
     import pandas as pd
 
-    side, prefix = posterior.sides[axis], ("row", "column")[axis]
+    posterior, side = results.posterior, results.posterior.sides[axis]
     columns: dict[str, Any] = {
-        "name": list(getattr(posterior.data, f"{prefix}_names")),
+        "name": list(getattr(posterior.data, f"{side.noun}_names")),
         "cluster": side.labels,
         "certainty": side.certainty,
     }
     for count in GROUPINGS:
-        if count < len(side.sizes):
-            grouping = posterior.coarsen(**{SIDES[axis]: count})
-            columns[f"group_of_{count}"] = getattr(grouping, f"{prefix}_labels")
-    notes = getattr(posterior.data, f"{prefix}_info")
-    # A note never takes the name of a grouping, even of one that this fit lacks.
-    ours = {*columns, *(f"group_of_{count}" for count in GROUPINGS)}
+        if len(side.spans) <= count < len(side.sizes):
+            merged = posterior.coarsen(**{SIDES[axis]: count})
+            columns[f"group_of_{count}"] = getattr(merged, f"{side.noun}_labels")
+    found, group = groups_of(results, groups).side(SIDES[axis]), group_column(posterior, axis)
+    columns |= {group: found.labels, f"{group}_certainty": found.certainty}
+    return pd.DataFrame(columns | _notes(posterior, axis))
+
+
+def group_column(posterior: Posterior, axis: int) -> str:
+    """What a table calls the groups: "group", unless a note does, which keeps its name."""
+    name, notes = "group", getattr(posterior.data, f"{posterior.sides[axis].noun}_notes")
+    while name in notes or f"{name}_certainty" in notes:
+        name = f"co3_{name}"
+    return name
+
+
+def _notes(posterior: Posterior, axis: int) -> dict[str, Any]:
+    notes = getattr(posterior.data, f"{posterior.sides[axis].noun}_info")
+    # A note never takes the name of a merge, even of one that this fit lacks.
+    ours = {"name", "cluster", "certainty", *(f"group_of_{count}" for count in GROUPINGS)}
+    columns: dict[str, Any] = {}
     for key in notes:
         name = key
         while name in ours or name in columns or (name != key and name in notes):
             name += "_note"
         columns[name] = notes[key]
-    return pd.DataFrame(columns)
+    return columns
+
+
+def group_tables(
+    results: Results, groups: Groups | None = None, weights: str | None = None
+) -> dict[str, pd.DataFrame]:
+    """The tables of GROUP_TABLES: the first two for both sides, the others for the rows."""
+    groups, posterior = groups_of(results, groups), results.posterior
+    accounts = {side: Account(groups, side, weights) for side in SIDES}
+    cells = sum(matrix.shape[1] for matrix in posterior.layers.values())
+    tables = (
+        _stacked({side: _sizes(account) for side, account in accounts.items()}, "side"),
+        _stacked({side: groups.side(side).choices.reset_index() for side in SIDES}, "side"),
+        groups.dividing("rows", top=cells, weights=weights),
+        groups.distinctive("rows", top=10, weights=weights),
+        groups.profiles("rows", per="item", weights=weights),
+        _stacked(relations(accounts["rows"]), "note").reindex(columns=_NOTE_COLUMNS),
+    )
+    return dict(zip(GROUP_TABLES, tables, strict=True))
+
+
+def _sizes(account: Account) -> pd.DataFrame:
+    return account.groups.sizes(account.side, weights=account.weights).assign(
+        certainty=[portrait.certainty for portrait in account.portraits],
+        description=[portrait.label for portrait in account.portraits],
+    )
+
+
+def _stacked(tables: dict[str, pd.DataFrame], key: str) -> pd.DataFrame:
+    import pandas as pd
+
+    if not tables:
+        return pd.DataFrame()
+    return pd.concat(tables, names=[key]).reset_index(level=0).reset_index(drop=True)
 
 
 def block_table(posterior: Posterior) -> pd.DataFrame:
+    tables = {panel.name: _blocks(posterior, panel) for panel in posterior.panels}
+    if posterior.sections or len(tables) > 1:
+        return _stacked(tables, "section" if posterior.sections else "layer")
+    return next(iter(tables.values()))
+
+
+def _blocks(posterior: Posterior, panel: Panel) -> pd.DataFrame:
     import pandas as pd
 
-    rows, columns = np.indices([len(side.sizes) for side in posterior.sides]).reshape(2, -1)
-    place: dict[str, Any] = {"row_cluster": rows, "column_cluster": columns}
-    place |= {"rows": posterior.sides[0].sizes[rows], "columns": posterior.sides[1].sizes[columns]}
-    frames = []
-    for name, matrix in posterior.layers.items():
-        blocks = posterior.blocks[name]
-        table: dict[str, Any] = ({"layer": name} if len(posterior.layers) > 1 else {}) | place
-        for field in ("observed", "missing", "excluded", "missing_rate", "mean_level"):
-            table[field] = getattr(blocks, field).ravel()
-        shares = blocks.level_shares.reshape(len(rows), -1).T
-        table |= {f"share_{level}": x for level, x in zip(matrix.levels, shares, strict=True)}
-        frames.append(pd.DataFrame(table))
-    return pd.concat(frames, ignore_index=True)
+    blocks, sizes = posterior.blocks[panel.name], [side.sizes for side in posterior.sides]
+    pairs = np.meshgrid(np.arange(len(sizes[0])), posterior.column_clusters(panel), indexing="ij")
+    rows, columns = (labels.ravel().astype(np.int64) for labels in pairs)
+    table: dict[str, Any] = {"row_cluster": rows, "column_cluster": columns}
+    table |= {"rows": sizes[0][rows], "columns": sizes[1][columns]}
+    for field in ("observed", "missing", "excluded", "missing_rate", "mean_level"):
+        table[field] = getattr(blocks, field)[rows, columns]
+    shares = zip(panel.matrix.levels, blocks.level_shares[rows, columns].T, strict=True)
+    return pd.DataFrame(table | {f"share_{level}": share for level, share in shares})
 
 
 def to_arviz(traces: dict[str, Floats]) -> Any:

@@ -55,7 +55,7 @@ def test_cells_names_and_labels_are_reordered_together():
 
 
 def test_cluster_numbers_are_the_fits_own(fit):
-    ax = plot.heatmap(fit)
+    ax = plot.heatmap(fit, order="clusters")
     names = ticks(ax.child_axes[0].yaxis)
     for place, number in zip(ax.get_yticks(), ticks(ax.yaxis), strict=True):
         assert fit.row_labels[fit.data.row_names.index(names[int(place)])] == int(number)
@@ -68,10 +68,11 @@ def test_pooled_pixels_count_every_cell_once():
     codes = rng.integers(5, size=(1001, 3))
     data = OrdinalMatrix.from_codes(codes, [1, 2, 3])
     rows = Arrangement.of_labels(rng.integers(4, size=1001), 1001, "rows")
-    counts = raster.pixel_counts(data, rows, Arrangement.of_labels([0, 0, 0], 3, "columns"))
+    counts = raster.pixel_counts([data], rows, Arrangement.of_labels([0, 0, 0], 3, "columns"))
     observed = codes[codes % 4 > 0]
     assert counts.shape == (4, raster.MOST_PIXELS[0], 3)
-    assert counts.sum((1, 2)).tolist() == [3003, observed.size, (codes == 4).sum(), observed.sum()]
+    places = (observed - 1).sum() / 2
+    assert counts.sum((1, 2)).tolist() == [3003, observed.size, (codes == 4).sum(), places]
 
 
 def test_large_sparse_data_need_nothing_dense_and_give_room_to_answers():

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import matplotlib
 import numpy as np
 import pytest
-from figure_cases import chamber, crowded, hostile_chamber
+from figure_cases import chamber, crowded, hostile_chamber, survey
 from matplotlib import pyplot
 
 from co3 import plot
@@ -19,6 +19,8 @@ from co3.plot import export, text
 LONG = dict.fromkeys(range(55), "a description that goes on for far too long")
 FIGURES = {
     "heatmap": plot.heatmap,
+    "group_map": plot.group_map,
+    "group_profiles": plot.group_profiles,
     "blocks": plot.blocks,
     "similarity": plot.similarity,
     "alluvial": lambda fit: plot.alluvial(fit, fit.data.row_info.columns[0]),
@@ -57,6 +59,13 @@ def test_labels_have_room_and_raise_no_warning(fit, name, drawn):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert not faults(drawn(FIGURES[name](fit)))
+
+
+@pytest.mark.parametrize(
+    "name", ["heatmap", "group_profiles", "blocks", "radar", "level_frequencies"]
+)
+def test_labels_of_several_scales_have_room(name, drawn):
+    assert not faults(drawn(getattr(plot, name)(survey())))
 
 
 def test_small_axes_keep_the_largest_clusters_labels(drawn):

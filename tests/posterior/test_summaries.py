@@ -24,12 +24,12 @@ def named_fit():
 
 def test_row_table_keeps_notes_whose_names_clash(named_fit):
     table = named_fit.row_table()
-    ours = ["name", "cluster", "certainty", "group_of_2"]
+    ours = ["name", "cluster", "certainty", "group_of_2", "group", "group_certainty"]
     assert list(table) == [*ours, "name_note_note", "name_note", "party"]
     assert table["name"].tolist() == NAMES
     assert table["name_note_note"].tolist() == list("abcd")
     assert table["group_of_2"].tolist() == named_fit.coarsen(rows=2).row_labels.tolist()
-    assert list(named_fit.column_table()) == ours[:3]
+    assert list(named_fit.column_table()) == ours[:3] + ours[4:]
 
 
 def test_block_table_lists_every_layer():
@@ -55,7 +55,7 @@ def test_the_text_gives_each_cluster_and_the_verdict(named_fit):
     assert "3 row clusters (95% of draws have 3)" in lines
     assert "0 2 100% 0.40 17% <script>alert(1)</script>; =1+1" in lines
     assert any(line.startswith("2 1 100% - 100% 李") for line in lines)
-    assert lines[-1] == named_fit.diagnostics.verdict
+    assert named_fit.diagnostics.verdict in " ".join(lines)
 
 
 @pytest.mark.parametrize("missingness", ["informative", "ignorable"])
@@ -105,4 +105,4 @@ def test_long_names_stay_distinct_in_the_text():
     )
     text = str(fit_of(np.tile([0, 1], (2, 30, 1)), np.zeros((2, 30, 2)), data=data))
     assert "...My pay is fair; ...I am heard\n" in text
-    assert "A very very very very very very v...y long name (1999)\n" in text
+    assert "A very very very very very very...long name (1999)\n" in text

@@ -68,6 +68,7 @@ function summary() {
 
 function reveal(hash) {
   const card = document.getElementById(hash.slice(1));
+  if (card?.matches("details.more")) card.open = true;
   if (!card?.matches("details.cluster")) return;
   if (searching) {
     input.value = "";

@@ -71,7 +71,7 @@ class Category:
             marked = [k for k in self._enriched(members, 0.02) if shares[k] >= 0.25]
             often = marked[:2] or top[(shares[top] >= 0.5) & unusual].tolist()
             return f"often {self._words(often, ' or ')}" if often else ""
-        if shares[top[0]] < MOSTLY and shares[top].sum() >= 0.8 and len(self.values) > 2:
+        if shares[top[0]] < MOSTLY and shares[top].sum() >= max(0.8, self.overall[top].sum() + 0.1):
             return "mostly " * bool(shares[top].sum() < 0.999) + self._words(top, " or ")
         return ""
 

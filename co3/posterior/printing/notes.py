@@ -21,6 +21,7 @@ FALSE_ALARM = 0.01
 _SHUFFLES = 199
 _MOST_TESTED = 5_000  # items; what is too faint to show among so many describes nothing
 _USUAL_LEADS = ("party", "kind", "genres", "genre")
+_USUAL_TEXTS = ("text", "statement", "question")
 _PROSE_WORDS = 3.5
 
 
@@ -28,6 +29,7 @@ class SideNotes:
     """The notes of the rows or of the columns, sorted by kind."""
 
     def __init__(self, info: pd.DataFrame, without: str | None = None) -> None:
+        self._size = len(info)
         self.columns = {
             str(name): info[name].astype(object).where(info[name].notna(), None).tolist()
             for name in info
@@ -48,6 +50,9 @@ class SideNotes:
     @cached_property
     def prose(self) -> list[Any] | None:
         """The note that holds each item's text, such as the question that was put."""
+        for name in _USUAL_TEXTS:
+            if len({x for x in self.columns.get(name, ()) if isinstance(x, str)}) > self._size / 2:
+                return self.columns[name]
         wordy = [values for values in self.columns.values() if _words_each(values) >= _PROSE_WORDS]
         return max(wordy, key=lambda values: len(set(values)), default=None)
 

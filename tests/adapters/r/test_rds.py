@@ -43,6 +43,17 @@ def test_labels_and_groups_count_from_one(fit, ask):
     assert list(ask("rows$cluster_note")) == list(range(9))
 
 
+def test_groups_and_their_tables_count_from_one(fit, ask):
+    groups = fit.groups()
+    assert np.array_equal(ask("rows$group"), groups.row_labels + 1)
+    assert np.array_equal(ask("groups$column_labels"), groups.column_labels + 1)
+    assert np.array_equal(ask("groups$row_probabilities"), groups.row_probabilities)
+    assert ask("all(groups$profiles$name == columns$name[groups$profiles$position])")[0]
+    assert ask("!is.null(groups$dividing$share_1) && is.null(groups$dividing$share_0)")[0]
+    assert ask("min(groups$sizes$group)")[0] == 1
+    assert ask("methods")[0] == fit.methods()
+
+
 def test_names_and_notes_arrive_as_they_are(ask):
     assert list(ask("rows$name")) == list(ask("names(row_labels)")) == NAMES
     assert ask("is.data.frame(rows) && nrow(rows) == 9 && !anyNA(rows$name)")[0]

@@ -6,12 +6,12 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from figure_cases import chamber, planted
+from figure_cases import chamber, planted, survey
 from posterior_cases import fit_of, random_matrix
 
 import co3
 from co3.adapters import compare, report
-from co3.adapters.report import figures, sides
+from co3.adapters.report import checks, figures, second_core, sides
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 
@@ -30,6 +30,7 @@ def read(tmp_path):
         bare = re.sub(r"<(style|script)>.*?</\1>|<[^>]*>", "", page, flags=re.S)
         text = " ".join(html.unescape(bare).split())
         assert not re.search(r"\b(nan|inf|None)\b", text)
+        assert not re.search(r"(?<![\d.,])1 (rows|columns|groups|clusters|members|answers)", text)
         return text
 
     return words
@@ -37,9 +38,60 @@ def read(tmp_path):
 
 def test_one_cell_one_level_one_chain_one_draw(read):
     text = read(planted(co3.OrdinalMatrix([[3]]), [0], [0], shape=(1, 1)))
-    assert "The rows form a single cluster." in text
+    assert "The row is a single cluster." in text
     assert "No answer is missing." in text
     assert "Provisional. The run was too short to judge" in text
+
+
+def test_the_first_screen_says_who_the_groups_are_and_what_divides_them(read, no_figures):
+    first = read(chamber(), nouns=("senators", "bills")).split("A map of")[0]
+    assert "The 36 senators fall into 2 groups" in first
+    assert re.search(r"0 All Red 20 senators, 56%.* 1 All Blue 16 senators, 44%", first)
+    assert re.search(r"To tax item \d+ yea · Bill \d+0%100%", first)
+    assert "Provisional" not in first
+    assert "cluster" not in first.split("The 36 senators")[1]
+
+
+def test_unsettled_clusters_do_not_make_the_groups_provisional(read, no_figures):
+    fit = chamber()
+    fit.draws.log_likelihood[1] += 100
+    text = read(fit)
+    assert not fit.diagnostics.converged
+    assert "Provisional" not in text
+    assert fit.diagnostics.clusters_verdict in text
+
+
+def test_sections_and_weights_reach_every_part(read, no_figures):
+    fit = survey()
+    text = read(fit, weights="weight")
+    assert "239 answers in 2 sections" in text
+    assert "33% weighted" in text
+    assert re.search(r"ageMean ?61\.5.*?31\.5", text.replace("age Mean", "ageMean"))
+    assert "the fit itself are unweighted" in text
+    assert fit.methods(weights="weight") in text
+
+
+def test_notes_that_are_noise_describe_no_group_or_cluster(read, no_figures):
+    fit, rng = chamber(), np.random.default_rng(0)
+    notes = {f"place {k}": rng.choice(["north", "south", "east"], 36) for k in range(40)}
+    data = co3.OrdinalMatrix.from_codes(fit.data.codes, fit.data.levels, row_info=notes)
+    text = read(co3.Fit({"response": data}, fit.model, fit.draws, fit.run))
+    assert not re.search("north|south|\\beast", text)
+    assert "No note differs between the groups by more than chance" in text
+
+
+def test_a_hundred_levels_do_not_fill_the_page(tmp_path, no_figures):
+    data = random_matrix(np.random.default_rng(0), (30, 8), levels=101)
+    page = report.write(planted(data, np.arange(30) % 2, [0] * 8), tmp_path / "a.html")
+    assert page.read_text(encoding="utf-8").count("<tr") < 202 / 2 + 50
+    assert len(checks.predictive_checks(planted(data, [0] * 30, [0] * 8))[0].shown) <= 8
+
+
+def test_a_second_process_draws_the_same_pictures():
+    fit = chamber()
+    orders = {"bars": figures.Order("level_frequencies", (fit,))}
+    with second_core.drawing(fit, orders, jobs=2) as pictures:
+        assert pictures() == figures.draw_all(orders)
 
 
 def test_layers_with_ignorable_gaps_after_an_interruption(read):

@@ -7,26 +7,34 @@ from figure_cases import chamber, planted
 from co3 import Model, OrdinalMatrix, simulate
 from co3.adapters.report import sides
 from co3.adapters.report.checks import CheckLine, PredictiveCheck
-from co3.adapters.report.findings import findings
-from co3.adapters.report.sides import SideView
+from co3.adapters.report.findings import cluster_findings, findings
+from co3.adapters.report.groups import GroupView
+from co3.adapters.report.sides import ClusterView
+from co3.posterior.printing.roster import Roster
+from co3.posterior.side import SIDES
+
+
+def clusters(fit, side="rows", plural=None):
+    return ClusterView(fit, Roster(fit.posterior, side, plural), fit.groups().side(side).labels)
 
 
 @pytest.fixture(scope="module")
 def rows():
-    return SideView(chamber(), "rows", "senators")
+    return clusters(chamber(), "rows", "senators")
 
 
 def said(fit, lines=()):
-    views = SideView(fit, "rows", "senators"), SideView(fit, "columns", "bills")
-    found = findings(fit, *views, [PredictiveCheck("", list(lines))])
-    return " ".join(f"{finding.headline} {finding.detail}" for finding in found)
+    views = [clusters(fit, "rows", "senators"), clusters(fit, "columns", "bills")]
+    groups = [GroupView(fit.groups(), side, None, ("senators", "bills")) for side in SIDES]
+    found = findings(*groups, views, [PredictiveCheck("", list(lines))])
+    return " ".join(f"{x.headline} {x.detail}" for x in [*found, *cluster_findings(fit, *views)])
 
 
 def test_findings_state_the_planted_facts(rows):
     text = said(rows.fit)
+    assert "Group 0 has 12 bills, all motion." in text
     assert "The 36 senators form 3 clusters." in text
     assert "Cluster 0 has 20 senators, all Red (40% “yea”, 0% missing)." in text
-    assert "It holds 12 bills, all motion. There, cluster 0 has 0% “yea”, against 100%" in text
     assert "1 cluster of senators is set apart mainly by absence. Cluster 2," in text
     assert "It has 40% missing, against 0%." in text
     assert "35 of 36 senators and 20 of 20 bills stay" in text
@@ -44,26 +52,26 @@ def test_a_cluster_is_set_against_all_others_and_its_neighbour(rows):
 
 def test_a_single_answer_is_not_quoted_as_a_mean():
     data = OrdinalMatrix([[5]] * 20 + [[1]], levels=range(1, 6))
-    assert SideView(planted(data, [0] * 20 + [1], [0]), "rows", "rows").profiles[0].apart == []
+    assert clusters(planted(data, [0] * 20 + [1], [0])).profiles[0].apart == []
 
 
 def test_a_doubtful_member_comes_with_its_other_cluster(rows):
     [(member, second)] = rows.doubtful
     assert (member.name, member.cluster, second) == ("Member 35 Müller", 2, 1)
     assert member.doubt == "70%"
-    assert sides.Member("", "", "", 0, 0.798).doubt == "79%"
+    assert sides.doubt(0.798) == "79%"
 
 
 def test_pairs_that_only_skip_differently_are_found_unless_absence_is_ignored():
     truth = simulate.absence_only(seed=0)
     labels = truth.row_labels, truth.column_labels
     fit = planted(truth.data, *labels)
-    pairs = SideView(fit, "rows", "rows").absence
+    pairs = clusters(fit).absence
     means = fit.blocks().mean_level
     assert len(pairs) == 2
     assert all(np.abs(means[p.cluster] - means[p.other]).max() < 0.4 for p in pairs)
     ignoring = planted(truth.data, *labels, model=Model(2, missingness="ignorable"))
-    assert not SideView(ignoring, "rows", "rows").absence
+    assert not clusters(ignoring).absence
     assert "Absence played no part" in said(ignoring)
 
 
@@ -78,7 +86,7 @@ def test_a_cluster_that_barely_sat_is_not_called_alike():
     excluded = np.zeros(values.shape, dtype=bool)
     excluded[3:5, :8] = True
     fit = planted(OrdinalMatrix(values, excluded=excluded), [0, 0, 0, 1, 1, 2], [0] * 8 + [1])
-    assert SideView(fit, "rows", "rows").profiles[0].nearest == 2
+    assert clusters(fit).profiles[0].nearest == 2
 
 
 @pytest.mark.parametrize(("p_value", "words"), [(0.02, "the rest near it"), (0.0, "misses 1 of 1")])
@@ -88,5 +96,5 @@ def test_only_a_figure_far_outside_its_range_counts_against_the_model(rows, p_va
 
 def test_long_lists_are_cut_in_the_largest_clusters(rows, monkeypatch):
     monkeypatch.setattr(sides, "MOST_LISTED", 24)
-    profiles = SideView(rows.fit, "rows", "rows").profiles
+    profiles = clusters(rows.fit).profiles
     assert [len(profile.members) for profile in profiles] == [10, 10, 4]

@@ -1,0 +1,171 @@
+"""The groups of one side, as the page's tables set them out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from co3._util.wording import capital, number, shorten, whole_percent
+from co3.posterior.panels import Panel
+from co3.posterior.printing.account import SURE, Account, Stand, mean_name, written_mean
+from co3.posterior.printing.note_kinds import Category, Quantity
+from co3.posterior.printing.relations import relations
+
+from .sides import MOST_DOUBTFUL, quota
+
+MOST_LEVELS = 11  # beyond this, a line for each level would fill the page
+MOST_NOTES, MOST_VALUES = 6, 8
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    interval: str = ""
+    length: float | None = None  # of its bar, from 0 to 1
+
+
+@dataclass(frozen=True)
+class Line:
+    """A line of a table that has a column for each group."""
+
+    title: str
+    cells: list[Cell]
+    answer: str = ""
+    tag: str = ""
+
+
+class GroupView(Account):
+    """An account, with what only the page has room for."""
+
+    def lines(self, stands: list[Stand]) -> list[Line]:
+        others = self.others
+        return [
+            Line(
+                others.text(x.position), [*map(_share, x.shares)], x.answer, others.tag(x.position)
+            )
+            for x in stands
+        ]
+
+    @cached_property
+    def scales(self) -> dict[str, list[Line]]:
+        """How each group uses each scale: its level shares, mean and missing rate."""
+        shares = self.groups.profiles(self.side, per="all", weights=self.weights)
+        means = self.groups.means(self.side, per="all", weights=self.weights)
+        return {
+            panel.name: list(
+                self._scale(panel, *(x[x["layer"] == panel.name] for x in (shares, means)))
+            )
+            for panel in self.groups.posterior.panels
+        }
+
+    def _scale(self, panel: Panel, shares: Any, means: Any) -> Iterator[Line]:
+        matrix, answers = panel.matrix, shares[~shares["missing"]]
+        if len(matrix.levels) <= MOST_LEVELS:
+            for level, table in answers.groupby("outcome", sort=False):
+                yield Line(shorten(level, 60), self._cells(table, "share"))
+        if len(matrix.levels) > 2:
+            yield Line("Mean", self._cells(means, "mean", number))
+        if matrix.n_missing:
+            yield Line("Missing, of those asked", self._cells(shares[shares["missing"]], "share"))
+
+    @cached_property
+    def related(self) -> dict[str, list[Line]]:
+        """The notes that differ between the groups beyond chance, with their values in each."""
+        tables = relations(self, MOST_NOTES)
+        notes = {note.name: note for note in self.notes.telling}
+        return {name: self._relation(notes[name], table) for name, table in tables.items()}
+
+    def _relation(self, note: Category | Quantity, table: Any) -> list[Line]:
+        if "value" not in table:
+            decimals = int(np.clip(2 - np.log10(max(table["high"].abs().max(), 1e-9)) // 1, 0, 6))
+            return [Line("Mean", self._cells(table, "estimate", lambda x: number(x, decimals)))]
+        parts = dict(list(table.groupby("value", sort=False)))
+        ranked = sorted(parts, key=lambda value: -parts[value]["estimate"].max())[:MOST_VALUES]
+        shown = ranked if len(parts) > MOST_VALUES else parts
+        return [Line(_value(value), self._cells(parts[value], "estimate")) for value in shown]
+
+    @property
+    def unrelated(self) -> list[str]:
+        telling = {note.name for note in self.notes.telling}
+        return [note.name for note in self.roster.notes.usable if note.name not in telling]
+
+    def crossed(self, columns: GroupView) -> list[Line]:
+        """Each group's mean in each group of the other side."""
+        lines, panels = [], self.groups.posterior.panels
+        for panel in panels:
+            means, (low, high) = self.means("group", panel.name), panel.matrix.level_values[[0, -1]]
+            name = mean_name(panel.matrix) + f" ({shorten(panel.name, 30)})" * (len(panels) > 1)
+            for group in np.unique(columns.found.labels[panel.columns]):
+                cells = [
+                    Cell(
+                        written_mean(x, panel.matrix), length=_finite((x - low) / (high - low or 1))
+                    )
+                    for x in means[:, group]
+                ]
+                title = f"Group {group}: {columns.sketch(group)}"
+                lines.append(Line(title, cells, tag=name))
+        return lines
+
+    def sketch(self, group: int) -> str:
+        portrait = self.portraits[group]
+        return ", ".join(filter(None, [self.roster.count(portrait.size), portrait.label]))
+
+    def name(self, group: int) -> str:
+        """What the notes call a group, or else its size."""
+        portrait = self.portraits[group]
+        return capital(portrait.label) or self.roster.count(portrait.size)
+
+    @cached_property
+    def quota(self) -> int:
+        return quota(self.found.sizes)
+
+    @property
+    def n_doubtful(self) -> int:
+        return int((self.found.certainty < SURE).sum())
+
+    @property
+    def doubtful(self) -> list[Line]:
+        """The least certain members, with their chances of being in each group."""
+        order = np.argsort(self.found.certainty, kind="stable")
+        word = self.roster.title if self.roster.axis else self.roster.name
+        return [
+            Line(word(item, 90), [*map(_share, self.found.probabilities[item])])
+            for item in order[: min(self.n_doubtful, MOST_DOUBTFUL)]
+        ]
+
+    @property
+    def classification(self) -> list[Line]:
+        table = np.asarray(self.groups.classification(self.side), dtype=float)
+        return [Line(f"Placed in {k}", [*map(_share, row)]) for k, row in enumerate(table)]
+
+    def _cells(self, table: Any, column: str, write: Any = None) -> list[Cell]:
+        """One for each group, with its interval; shares unless ``write`` is given."""
+        values = table.set_index("group").reindex(range(self.found.count))[[column, "low", "high"]]
+        return [
+            Cell(write(value), _interval(write(low), write(high)))
+            if write
+            else _share(value, _interval(whole_percent(low)[:-1], whole_percent(high)))
+            for value, low, high in values.to_numpy(float)
+        ]
+
+
+def _share(share: float, interval: str = "") -> Cell:
+    return Cell(whole_percent(share), interval, _finite(share))
+
+
+def _interval(low: str, high: str) -> str:
+    if high == "–" or low == high.rstrip("%"):
+        return ""
+    return f"{low} to {high}" if low.startswith("−") else f"{low}–{high}"
+
+
+def _finite(length: float) -> float | None:
+    return float(np.clip(length, 0, 1)) if np.isfinite(length) else None
+
+
+def _value(value: object) -> str:
+    return shorten(f"{value:g}" if isinstance(value, float) else value, 60)

@@ -1,0 +1,106 @@
+"""Keys below a figure, one for each scale."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.transforms import ScaledTranslation
+
+from co3.matrix.ordinal import OrdinalMatrix
+from co3.plot.canvas import MUTED, SMALL, inches, level_hexes
+from co3.plot.text import EM, fitted, font, legible, literal, width
+
+_LINE = 1.55 * SMALL  # points from one line of a key to the next
+_MOST_KEYED = 11
+
+
+def keyed_levels(count: int) -> list[int]:
+    """The levels that a key names: all, or eleven from end to end."""
+    return [round(level) for level in np.linspace(0, count - 1, min(count, _MOST_KEYED))]
+
+
+def level_key(matrix: OrdinalMatrix) -> list[tuple[Artist, str]]:
+    colors, words = level_hexes(len(matrix.levels)), legible(matrix.levels, "level", 28)
+    return [(Patch(facecolor=colors[i]), words[i]) for i in keyed_levels(len(words))]
+
+
+def name_sections(ax: Axes, names: Iterable[str], lengths: Sequence[int]) -> None:
+    """Each section's name under its columns, below the axis's own title."""
+    edges = ax.get_xlim()[0] + np.cumsum([0, *lengths])
+    shift = ScaledTranslation(0, -30 / 72, ax.figure.dpi_scale_trans)
+    below: dict[str, Any] = {"transform": ax.get_xaxis_transform() + shift, "clip_on": False}
+    each = inches(ax)[0] / sum(lengths)
+    for name, start, end in zip(legible(names, "section", 40), edges, edges[1:], strict=False):
+        gap = min(0.2, 0.02 / each)
+        ax.add_artist(Line2D([start + gap, end - gap], [0, 0], color=MUTED, lw=1, **below))
+        if (room := int(0.85 * (end - start) * each * 72 / (EM * SMALL))) >= 3:
+            words = fitted(name, room)
+            style = font([words]) | below | {"size": SMALL, "ha": "center", "va": "top"}
+            ax.text((start + end) / 2, -0.005, literal(words), **style)
+
+
+def section_keys(ax: Axes, sections: Mapping[str, OrdinalMatrix], points: float) -> float:
+    """A key for each section, one below the other. Returns the points at which they end."""
+    for name, matrix in zip(legible(sections, "section", 40), sections.values(), strict=True):
+        legend = legend_below(ax, *zip(*level_key(matrix), strict=True), points=points, title=name)
+        legend.get_title().set_fontweight("bold")
+        ax.add_artist(legend).set_clip_on(False)  # or the next one would replace it
+        ax.legend_ = None
+        points += _LINE * (1.3 + _lines(ax, [words for _, words in level_key(matrix)])[0])
+    return points
+
+
+def section_keys_inches(sections: Mapping[str, OrdinalMatrix]) -> float:
+    """About the height of `section_keys`."""
+    return sum(2.5 + (len(x.levels) > 4) for x in sections.values()) * _LINE / 72
+
+
+def legend_below(
+    ax: Axes,
+    handles: Sequence[Artist],
+    labels: Sequence[str],
+    *,
+    points: float,
+    title: str | None = None,
+    **options: Any,
+) -> Legend:
+    """A key that starts so many points below the axes, in as few rows as their width allows."""
+    columns = _lines(ax, labels)[1]
+    # Matplotlib fills columns first; a scale should read across.
+    order = [i for column in range(columns) for i in range(column, len(labels), columns)]
+    shift = ScaledTranslation(0, -points / 72, ax.figure.dpi_scale_trans)
+    settings = {"handlelength": 1.1, "handletextpad": 0.5, "columnspacing": 1.2} | options
+    legend = ax.legend(
+        [handles[i] for i in order],
+        ["?"] * len(labels),
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=ax.transAxes + shift,
+        ncols=columns,
+        frameon=False,
+        borderaxespad=0,
+        fontsize=SMALL,
+        title_fontsize=SMALL,
+        title=title and "?",
+        **settings,
+    )
+    for text, i in zip(legend.get_texts(), order, strict=True):
+        text.set(text=literal(labels[i]), **font(labels))
+    if title:
+        legend.get_title().set(text=literal(title), **font([title]))
+    return legend
+
+
+def _lines(ax: Axes, labels: Sequence[str]) -> tuple[int, int]:
+    """The lines and the columns of a key."""
+    entries, room = [0.33 + 0.07 * width(label) for label in labels], 1.08 * inches(ax)[0]
+    for lines in range(1, len(entries)):
+        columns = -(-len(entries) // lines)
+        if sum(max(entries[column::columns]) for column in range(columns)) <= room:
+            return lines, columns
+    return len(entries), 1

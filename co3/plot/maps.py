@@ -1,0 +1,213 @@
+"""A map of the rows or the columns, on which those that answer alike lie close."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import patheffects
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import EllipseCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.lines import Line2D
+from numpy.typing import ArrayLike
+
+from co3._util.arrays import Floats, Ints
+from co3._util.wording import percent
+from co3.errors import DataError
+from co3.plot import canvas, keys
+from co3.plot.flows import category_colors, commonest, note_values
+from co3.plot.grids import colorbar
+from co3.plot.ordering import SideName, check_fit, noun, of_side
+from co3.plot.text import fitted, font, literal
+from co3.posterior.fit import Fit
+from co3.posterior.groups import Groups
+from co3.posterior.printing.account import SURE
+from co3.posterior.summary import groups_of
+
+MOST_POINTS, MOST_ELLIPSES, MOST_KEYED = 10_000, 30, 12
+COVERAGE = 0.8
+_RADIUS = np.sqrt(-2 * np.log(1 - COVERAGE))  # in standard deviations, in two dimensions
+_HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
+
+
+def group_map(
+    fit: Fit,
+    side: SideName = "rows",
+    *,
+    groups: Groups | None = None,
+    color: str | ArrayLike | None = None,
+    names: Sequence[str | int] = (),
+    uncertainty: bool = True,
+    ax: Axes | None = None,
+) -> Axes:
+    """Each row or column in two dimensions, where those with like profiles lie close.
+
+    Parameters
+    ----------
+    fit : Fit
+    side : {"rows", "columns"}
+    groups : Groups, optional
+        From ``fit.groups``; by default the groups that the fit chooses.
+    color : str or sequence, optional
+        A note to colour by in place of the groups, such as "party"; or one value for each item.
+    names : sequence of names or positions
+        Items to name on the map.
+    uncertainty : bool
+        Whether to draw the ellipses that hold a place with a chance of 80%, for up to 30 items
+        spread over the map, and to leave hollow the marks of those whose group is in doubt.
+    ax : Axes, optional
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import co3
+    >>> fit = co3.fit(co3.simulate.votes(12, seed=0).data, sweeps=20, chains=2, seed=1, jobs=1)
+    >>> co3.plot.group_map(fit).get_xlabel()[:10]
+    'First axis'
+    """
+    check_fit(fit)
+    all_names = of_side(fit.data, side, "names")
+    named = positions_of(names, all_names, noun(side))
+    groups = groups_of(fit.results, groups)
+    found, table = groups.side(side), groups.map(side)
+    places = table[["x", "y"]].to_numpy(float)
+    values = note_values(fit, side, color) if isinstance(color, str) else color
+    scaled = _is_quantity(values, len(places))
+    if values is None:
+        kinds, words = found.labels, [f"group {k}" for k in range(found.count)]
+        palette = [canvas.group_color(k) for k in range(found.count)]
+    elif not scaled:
+        words, kinds = commonest(values, len(places), "color", len(canvas.CATEGORIES))
+        palette = category_colors(words)
+    ax = canvas.axes(ax, 4.9, 4.2)
+    order = np.random.default_rng(0).permutation(len(places))[:MOST_POINTS]
+    hollow = (found.certainty < SURE) & uncertainty
+    title = fitted(color, 30) if isinstance(color, str) else None
+    key: list[tuple[Artist, str]] = []
+    if scaled:
+        colors = _by_quantity(ax, np.asarray(values, dtype=float), title or "")
+        kinds, title = np.zeros(len(places), dtype=int), None
+    else:
+        colors = to_rgba_array(palette)[kinds]
+        key = [
+            (_mark(canvas.group_marker(k), palette[k]), f"{word} ({(kinds == k).sum():,})")
+            for k, word in enumerate(words[:MOST_KEYED])
+        ]
+    _points(ax, places[order], kinds[order], colors[order], hollow[order])
+    if hollow.any():
+        key.append((_mark("o", "white", mec=canvas.MUTED), "group in doubt"))
+    if uncertainty:
+        chosen = _spread_out(places, order)
+        _ellipses(ax, table.iloc[chosen], colors[chosen])
+        key.append((_mark("o", "#00000012", mec=canvas.RULE, ms=9), f"{COVERAGE:.0%} region"))
+    _frame(ax, table.attrs["explained"])
+    _number_groups(ax, places, found.labels)
+    for item in named:
+        text = fitted(all_names[item], 24)
+        style = font([text]) | {"size": 7, "path_effects": _HALO, "textcoords": "offset points"}
+        ax.annotate(literal(text), tuple(places[item]), (4, 3), **style)
+    if key:
+        keys.legend_below(ax, *zip(*key, strict=True), points=20, title=title)
+    return ax
+
+
+def positions_of(wanted: Sequence[str | int], names: Sequence[str], what: str) -> list[int]:
+    """The positions of items that are given by name or by position."""
+    known: dict[str | int, int] = {name: at for at, name in enumerate(names)}
+    known |= {at: at for at in range(len(names))}
+    items = [wanted] if isinstance(wanted, str) else list(wanted)
+    if lacking := [item for item in items if item not in known]:
+        raise DataError(
+            f"There is no {what} {lacking[0]!r}. Give names such as {names[0]!r}, or positions "
+            f"from 0 to {len(names) - 1:,}."
+        )
+    return [known[item] for item in items]
+
+
+def _is_quantity(values: Any, count: int) -> bool:
+    """Numbers of more kinds than there are colours."""
+    import pandas as pd
+
+    if values is None or np.shape(values) != (count,):
+        return False
+    series = pd.Series(values)
+    return bool(pd.api.types.is_numeric_dtype(series) and series.nunique() > len(canvas.CATEGORIES))
+
+
+def _by_quantity(ax: Axes, values: Floats, label: str) -> Floats:
+    scale = ScalarMappable(cmap=canvas.LEVELS.with_extremes(bad=canvas.EXCLUDED))
+    colors = scale.to_rgba(np.ma.masked_invalid(values))
+    colorbar(ax, scale, label)
+    return np.asarray(colors)
+
+
+def _mark(marker: str, color: str, **style: Any) -> Line2D:
+    return Line2D([], [], ls="", marker=marker, color=color, **{"ms": 5, **style})
+
+
+def _points(ax: Axes, places: Floats, kinds: Ints, colors: Floats, hollow: Any) -> None:
+    """The commonest kind lies lowest, so that it hides no other."""
+    many = len(places) > 400
+    area = float(np.clip(450 / np.sqrt(len(places)), 3, 26) * (0.6 if many else 1))
+    faces = np.where(hollow[:, None], (1, 1, 1, 0), colors * (1, 1, 1, 0.75))
+    for kind in np.unique(kinds):
+        own = kinds == kind
+        style: dict[str, Any] = {"fc": faces[own], "ec": colors[own], "lw": 0.35 if many else 0.7}
+        ax.scatter(
+            *places[own].T, s=area, marker=canvas.group_marker(kind), rasterized=many, **style
+        )
+
+
+def _spread_out(places: Floats, candidates: Ints) -> Ints:
+    """Items far from each other, so that ellipses reach all parts of the map and seldom cross."""
+    candidates = candidates[: 20 * MOST_ELLIPSES]
+    gaps, chosen = np.full(len(candidates), np.inf), []
+    near = 0.1 * np.ptp(places, axis=0).max()
+    while len(chosen) < MOST_ELLIPSES and (gaps > near).any():
+        chosen.append(candidates[np.argmax(gaps > near)])
+        gaps = np.minimum(gaps, np.hypot(*(places[candidates] - places[chosen[-1]]).T))
+    return np.array(chosen)
+
+
+def _ellipses(ax: Axes, table: Any, colors: Floats) -> None:
+    x, y, correlation = np.nan_to_num(table[["x_sd", "y_sd", "correlation"]].to_numpy(float)).T
+    covariances = np.array([[x * x, correlation * x * y], [correlation * x * y, y * y]]).T
+    variances, axes = np.linalg.eigh(covariances)
+    minor, major = 2 * _RADIUS * np.sqrt(variances.clip(0)).T
+    angles = np.degrees(np.arctan2(axes[:, 1, 1], axes[:, 0, 1]))
+    centres = table[["x", "y"]].to_numpy(float)
+    look = {"fc": colors * (1, 1, 1, 0.06), "ec": colors * (1, 1, 1, 0.35), "lw": 0.5, "zorder": 0}
+    where: dict[str, Any] = {"offsets": centres, "offset_transform": ax.transData, "units": "xy"}
+    ax.add_collection(EllipseCollection(major, minor, angles, **where, **look), autolim=False)
+    reach = _RADIUS * np.column_stack([x, y])
+    ax.update_datalim(np.vstack([centres - reach, centres + reach]))
+
+
+def _frame(ax: Axes, explained: Sequence[float]) -> None:
+    """Without ticks, since only distances mean anything, and those equally in all directions."""
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.margins(0.04)
+    ax.set(xticks=[], yticks=[])
+    ax.spines[:].set_visible(True)
+    for axis, name, part in zip((ax.xaxis, ax.yaxis), ("First", "Second"), explained, strict=True):
+        axis.set_label_text(f"{name} axis: {percent(part, 'none')} of the differences")
+
+
+def _number_groups(ax: Axes, places: Floats, labels: Ints) -> None:
+    """Each group's number above its middle, but for those that would cover a larger group's."""
+    taken: list[Floats] = []
+    near = 0.05 * np.ptp(places, axis=0).max()
+    box = {"boxstyle": "circle,pad=0.18", "fc": "#ffffffd0", "ec": canvas.MUTED, "lw": 0.5}
+    for group in range(labels.max() + 1 if labels.max() else 0):
+        centre = np.median(places[labels == group], axis=0)
+        if all(np.hypot(*(centre - other)) > near for other in taken):
+            taken.append(centre)
+            style: dict[str, Any] = {"size": canvas.SMALL, "weight": "bold", "bbox": box}
+            ax.annotate(
+                str(group), tuple(centre), (0, 11), textcoords="offset points", ha="center", **style
+            )
