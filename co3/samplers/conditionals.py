@@ -18,7 +18,7 @@ from co3.samplers.laplace import Laplace, Parabolas
 from co3.samplers.metropolis import Acceptance
 from co3.samplers.positions import embed
 from co3.samplers.state import Clusters, State
-from co3.samplers.tallies import Coding, Counter
+from co3.samplers.tallies import Coding, counter
 from co3.samplers.view import View
 
 
@@ -44,7 +44,7 @@ class Section:
 
     def __init__(self, target: Target, coding: Coding, acceptance: Acceptance) -> None:
         self.target, self.acceptance = target, acceptance
-        self._counters = Counter(coding, 0), Counter(coding, 1)
+        self._counters = counter(coding, 0), counter(coding, 1)
         # Narrow posteriors need the derivatives on a finer grid.
         self._spacing = min(max(2.0 * math.prod(target.shape) ** -0.25, 0.01), 0.25)
         self._parabolas: tuple[bytes, Parabolas] | None = None

@@ -8,6 +8,9 @@ from scipy import sparse
 
 from co3._util.arrays import Floats, Ints, chunks
 
+# Building a sparse matrix takes as long as a dense product of about this many terms.
+_DENSE_PRODUCT = 3_000_000
+
 
 class Counts(Protocol):
     """An (items, slots) matrix, whatever the form in which it is held."""
@@ -36,7 +39,7 @@ class PlainCounts:
         return len(self.values)
 
     def take(self, items: Ints) -> Floats:
-        return self.values.take(items, axis=0)
+        return self.values[items]
 
     def subset(self, items: Ints | slice) -> "PlainCounts":
         return PlainCounts(self.values[items])
@@ -46,9 +49,7 @@ class PlainCounts:
             yield run, self.values[run].dot(table.T)
 
     def totals(self, labels: Ints, clusters: int) -> Floats:
-        if clusters * len(labels) > 20_000:
-            return np.asarray(_membership(labels, clusters) @ self.values)
-        return np.asarray((labels == np.arange(clusters)[:, None]).astype(float).dot(self.values))
+        return cluster_sums(self.values, labels, clusters)
 
 
 class StoredCounts:
@@ -132,6 +133,13 @@ def side_by_side(sections: Sequence[Counts], widths: Sequence[int]) -> Counts:
     if len(plain) == len(sections):
         return PlainCounts(np.hstack(plain))
     return SectionCounts(sections, widths)
+
+
+def cluster_sums(values: Floats, labels: Ints, clusters: int) -> Floats:
+    """The sum of each cluster's rows."""
+    if clusters * values.size > _DENSE_PRODUCT:
+        return np.asarray(_membership(labels, clusters) @ values)
+    return np.asarray((labels == np.arange(clusters)[:, None]).astype(float).dot(values))
 
 
 def _membership(labels: Ints, clusters: int) -> Any:

@@ -10,7 +10,7 @@ from co3._util.arrays import Floats
 from co3.model.target import Target
 
 # Relabelling and new factors run in every sweep. The other moves run at random, this often.
-BIRTH_CHANCE, SPLIT_CHANCE, PROBIT_CHANCE, BASIS_CHANCE = 0.75, 0.4, 0.4, 0.25
+BIRTH_CHANCE, SPLIT_CHANCE, PROBIT_CHANCE, BASIS_CHANCE = 0.25, 0.6, 0.6, 0.25
 # Births visit so many items, and so many more for each unit of the root of their number.
 VISITS, VISITS_BY_ROOT = 20, 0.3
 # Clusters grow in number about as the root of the items, and each should be tried now and then.

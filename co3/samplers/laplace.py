@@ -1,4 +1,4 @@
-"""The proposal q: a Student t around the mode of a cluster's factors, given its counts.
+"""The proposal q: a Student t near the mode of a cluster's factors, given its counts.
 
 q is a function of counts and of the other side alone, never of the value that it would replace.
 Its accuracy therefore affects acceptance rates and nothing else, so the likelihood's derivatives
@@ -21,8 +21,10 @@ _REACH = 7.0
 _MOST_POINTS = 2000
 # Newton's method creeps outward on unanimous blocks. A barely smoothed guess and a first step
 # that overshoots save it about half of its steps. The tolerance is in log density.
-_SMOOTHING, _OVERSHOOT = 0.02, 1.2
-_MOST_FURTHER_STEPS, _TOLERANCE = 9, 1.0
+_SMOOTHING, _FIRST_STEPS = 0.02, (1.2, 1.0)
+_MOST_FURTHER_STEPS, _TOLERANCE = 9, 0.3
+# To first order the share is a half. The expansion fails where a mean is known only roughly.
+_SKEW_SHARE, _MOST_VARIANCE = 0.5, 2.0
 
 
 class Parabolas:
@@ -45,6 +47,9 @@ class Parabolas:
         lower, upper = layout.bounds(scaled_cuts)
         slope, curvature = interval_derivatives(lower[:, None] - means, upper[:, None] - means)
         self.curvature, self.shift = curvature.ravel(), (slope + curvature * means).ravel()
+        third = np.zeros_like(curvature)
+        third[:, 1:-1] = (curvature[:, :-2] - curvature[:, 2:]) / (2 * spacing)
+        self.third = third.ravel()
 
 
 class Laplace:
@@ -59,6 +64,7 @@ class Laplace:
         self.probits, self.prior = probits, prior
         self._curvature = joined([grid.curvature for grid in parabolas])
         self._shift = joined([grid.shift for grid in parabolas])
+        self._third = joined([grid.third for grid in parabolas])
         self._design = joined([probit.slot_design() for probit in probits])
         bundled = self._design.reshape(len(self._design), prior.bundles, -1)
         self._outer = (bundled[..., None] * bundled[..., None, :]).reshape(len(bundled), -1)
@@ -71,18 +77,24 @@ class Laplace:
 
     def __call__(self, counts: Floats) -> Proposal:
         """A proposal for each row of counts, which does not depend on the other rows."""
-        precision, shift = self._expand(counts, self._guess(counts))
-        for overshoot in (_OVERSHOOT, 1.0):
+        precision, shift = self._expand(counts, self._points(self._guess(counts)))
+        for overshoot in _FIRST_STEPS:
             mode = overshoot * np.linalg.solve(precision, shift)
-            precision, shift = self._expand(counts, self._means(mode))
+            points = self._points(self._means(mode))
+            precision, shift = self._expand(counts, points)
         rough = np.flatnonzero(_gain(precision, shift, mode) > _TOLERANCE)
         for _ in range(_MOST_FURTHER_STEPS):
             if not len(rough):
                 break
             mode = np.linalg.solve(precision[rough], shift[rough])
-            precision[rough], shift[rough] = closer = self._expand(counts[rough], self._means(mode))
+            points[rough] = moved = self._points(self._means(mode))
+            precision[rough], shift[rough] = closer = self._expand(counts[rough], moved)
             rough = rough[_gain(*closer, mode) > _TOLERANCE]
-        return Proposal.around(precision, shift)
+        root = np.linalg.cholesky(precision)
+        inverse_root = np.linalg.inv(root)
+        covariance = inverse_root.mT @ inverse_root
+        centre = covariance @ (shift + self._skew(counts, points, covariance))
+        return Proposal.around(centre[..., 0], root, inverse_root)
 
     def slopes(self, modes: Floats) -> Floats:
         """(clusters, slots): how fast each slot's log probability grows with its scaled mean."""
@@ -111,9 +123,9 @@ class Laplace:
         np.minimum(np.maximum(means, self._lowest, out=means), self._highest, out=means)
         return means.astype(np.intp)
 
-    def _expand(self, counts: Floats, means: Floats) -> tuple[Floats, Floats]:
-        """The Gaussian that matches the posterior around these scaled means of the slots."""
-        points, prior = self._points(means), self.prior
+    def _expand(self, counts: Floats, points: Ints) -> tuple[Floats, Floats]:
+        """The Gaussian that matches the posterior around these grid points of the slots."""
+        prior = self.prior
         curvatures, shifts = self._curvature.take(points), self._shift.take(points)
         curvatures *= counts
         shifts *= counts
@@ -121,6 +133,17 @@ class Laplace:
         precision += prior.bundle_precision
         shift = shifts.dot(self._design) + prior.shift
         return precision, shift.reshape(len(counts), prior.bundles, -1, 1)
+
+    def _skew(self, counts: Floats, points: Ints, covariance: Floats) -> Floats:
+        """What the third derivatives add to the shift, to move the mode toward the mean.
+
+        A unanimous block bounds its mean on one side only, so the mass lies beyond the mode.
+        """
+        variances = covariance.reshape(len(counts), -1).dot(self._outer.T)
+        pulls = self._third.take(points)
+        pulls *= counts
+        pulls *= np.minimum(variances, _MOST_VARIANCE, out=variances)
+        return np.asarray(_SKEW_SHARE * pulls.dot(self._design).reshape(*covariance.shape[:-1], 1))
 
 
 def empirical_means(

@@ -8,7 +8,7 @@ import numpy as np
 from co3._util.arrays import Floats, Ints
 
 # Beyond a bundle's size. Tails heavier than any log-concave posterior's keep the weights bounded.
-_SPARE_FREEDOM = 6.0
+_SPARE_FREEDOM = 14.0
 
 
 class Proposal(NamedTuple):
@@ -20,11 +20,7 @@ class Proposal(NamedTuple):
     constant: Floats  # (clusters, bundles): the log density at the mode
 
     @classmethod
-    def around(cls, precision: Floats, shift: Floats) -> "Proposal":
-        """With the mode and curvature of ``shift @ x - x @ precision @ x / 2``."""
-        root = np.linalg.cholesky(precision)
-        inverse_root = np.linalg.inv(root)
-        mode = ((inverse_root @ shift).mT @ inverse_root)[..., 0, :]
+    def around(cls, mode: Floats, root: Floats, inverse_root: Floats) -> "Proposal":
         size = mode.shape[-1]
         freedom = _SPARE_FREEDOM + size
         constant = np.log(root.diagonal(axis1=-2, axis2=-1)).sum(axis=-1) + (

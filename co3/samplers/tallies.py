@@ -8,12 +8,15 @@ from scipy import sparse
 
 from co3._util.arrays import CHUNK, Floats, Ints, row_chunks, runs_of
 from co3.model.target import Target
-from co3.samplers.counts import Counts, PlainCounts, StoredCounts
+from co3.samplers.counts import Counts, PlainCounts, StoredCounts, cluster_sums
 from co3.samplers.state import Clusters
 
 # A sparse product costs about this many times a dense one, for each entry.
 SPARSE_COST = 10
+# Below these, NumPy's overhead outweighs what mending tallies or keeping them compact would save.
 _FEW_CELLS, _FEW_TALLIES = 20_000, 150_000
+# A table of every cell's channels pays while it stays in the processor's cache.
+_MOST_DENSE_ENTRIES = 1_000_000
 
 
 class Cells(NamedTuple):
@@ -61,6 +64,33 @@ def _interleave(layers: list[Any], offsets: Ints) -> Cells:
     joined = sparse.hstack(layers, format="csr")
     layer, others = np.divmod(joined.indices, layers[0].shape[1])
     return Cells(joined.indptr, others, joined.data + offsets.astype(np.int32)[layer])
+
+
+class DenseCounter:
+    """Counts small data with few gaps, by summing over a table of every cell's channels."""
+
+    def __init__(self, coding: Coding, side: int) -> None:
+        cells, self.items = coding.cells[1 - side], len(coding.cells[side].starts) - 1
+        others = len(cells.starts) - 1
+        codes = sparse.csr_array((cells.codes, cells.others, cells.starts), (others, self.items))
+        by_code = np.vstack([coding.missing, coding.missing + coding.effects])
+        self._channels = by_code[codes.toarray()].swapaxes(1, 2).reshape(others, -1)
+        self._last: tuple[bytes, Counts] | None = None
+
+    def __call__(self, other: Clusters) -> Counts:
+        key = other.labels.tobytes()
+        if self._last is None or self._last[0] != key:
+            sums = cluster_sums(self._channels, other.labels, len(other.factors))
+            self._last = key, PlainCounts(sums.reshape(-1, self.items).T)
+        return self._last[1]
+
+
+def counter(coding: Coding, side: int) -> "DenseCounter | Counter":
+    """Whichever counts this side sooner. The choice follows from the data alone."""
+    rows, columns = (len(cells.starts) - 1 for cells in coding.cells)
+    entries, stored = rows * columns * len(coding.missing), len(coding.cells[0].codes)
+    is_dense = entries <= min(_MOST_DENSE_ENTRIES, _FEW_TALLIES + 2 * SPARSE_COST * stored)
+    return (DenseCounter if is_dense else Counter)(coding, side)
 
 
 class Counter:

@@ -58,6 +58,7 @@ def test_the_counts_of_large_sections_give_the_same_draws(monkeypatch):
     data = halves(20)[0]
     plain = co3.fit(data, **SHORT | {"sweeps": 12})
     monkeypatch.setattr(tallies, "_FEW_TALLIES", 0)
+    monkeypatch.setattr(tallies, "_MOST_DENSE_ENTRIES", 0)
     compact = co3.fit(data, **SHORT | {"sweeps": 12})
     assert compact.draws.log_likelihood == pytest.approx(plain.draws.log_likelihood)
 
