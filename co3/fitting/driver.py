@@ -74,7 +74,12 @@ class Job:
 def is_finished(fit: Fit, until: str) -> bool:
     """Whether a run that waits for this may end. The groups must have settled in any case."""
     diagnostics = fit.diagnostics
-    return diagnostics.converged
+    # The cheapest checks come first.
+    return (
+        diagnostics.predictions_settled
+        and (until == "groups" or diagnostics.converged)
+        and diagnostics.groups_settled
+    )
 
 
 class Driver:

@@ -2,13 +2,9 @@
 
 import secrets
 import warnings
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, Literal
 
-import numpy as np
-
-from co3._util.arrays import Ints
 from co3._util.checks import whole
 from co3._util.files import PathLike, refuse_existing
 from co3._util.spelling import option, spelled
@@ -232,7 +228,7 @@ def warn_about(result: Fit) -> Fit:
             + spelled(" co3.resume continues it.", "")
         )
     for side, bound in zip(result.posterior.sides, run.max_clusters, strict=True):
-        if share := _share_at_bound(side.draws, side.spans, bound):
+        if share := side.share_at(bound):
             notes.append(
                 f"{option('max_clusters')} binds: {share:.0%} of the draws have all {bound} "
                 f"{side.noun} clusters. The data may hold more; raise "
@@ -241,12 +237,3 @@ def warn_about(result: Fit) -> Fit:
     for note in notes:
         warnings.warn(note, FitWarning, stacklevel=3)
     return result
-
-
-def _share_at_bound(labels: Ints, spans: Iterable[slice], bound: int) -> float:
-    """The bound holds in each section, whose clusters are numbered in a run of their own."""
-    reached = np.zeros(labels.shape[:2], dtype=bool)
-    for own in (labels[..., span] for span in spans):
-        if bound < own.shape[2]:
-            reached |= np.ptp(own, axis=2) + 1 == bound
-    return float(reached.mean())

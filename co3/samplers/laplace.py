@@ -23,8 +23,8 @@ _MOST_POINTS = 2000
 # that overshoots save it about half of its steps. The tolerance is in log density.
 _SMOOTHING, _FIRST_STEPS = 0.02, (1.2, 1.0)
 _MOST_FURTHER_STEPS, _TOLERANCE = 9, 0.3
-# To first order the share is a half. The expansion fails where a mean is known only roughly.
-_SKEW_SHARE, _MOST_VARIANCE = 0.5, 2.0
+# The correction for skew is an expansion, which fails for a mean that is known only roughly.
+_MOST_VARIANCE = 2.0
 
 
 class Parabolas:
@@ -90,11 +90,8 @@ class Laplace:
             points[rough] = moved = self._points(self._means(mode))
             precision[rough], shift[rough] = closer = self._expand(counts[rough], moved)
             rough = rough[_gain(*closer, mode) > _TOLERANCE]
-        root = np.linalg.cholesky(precision)
-        inverse_root = np.linalg.inv(root)
-        covariance = inverse_root.mT @ inverse_root
-        centre = covariance @ (shift + self._skew(counts, points, covariance))
-        return Proposal.around(centre[..., 0], root, inverse_root)
+        at_mode = Proposal.around(precision, shift)
+        return at_mode._replace(mode=at_mode.mode + self._toward_mean(counts, points, at_mode))
 
     def slopes(self, modes: Floats) -> Floats:
         """(clusters, slots): how fast each slot's log probability grows with its scaled mean."""
@@ -134,16 +131,18 @@ class Laplace:
         shift = shifts.dot(self._design) + prior.shift
         return precision, shift.reshape(len(counts), prior.bundles, -1, 1)
 
-    def _skew(self, counts: Floats, points: Ints, covariance: Floats) -> Floats:
-        """What the third derivatives add to the shift, to move the mode toward the mean.
+    def _toward_mean(self, counts: Floats, points: Ints, at_mode: Proposal) -> Floats:
+        """How far the posterior's mean lies from its mode, by the third derivatives.
 
         A unanimous block bounds its mean on one side only, so the mass lies beyond the mode.
         """
+        covariance = at_mode.inverse_root.mT @ at_mode.inverse_root
         variances = covariance.reshape(len(counts), -1).dot(self._outer.T)
         pulls = self._third.take(points)
         pulls *= counts
         pulls *= np.minimum(variances, _MOST_VARIANCE, out=variances)
-        return np.asarray(_SKEW_SHARE * pulls.dot(self._design).reshape(*covariance.shape[:-1], 1))
+        pull = pulls.dot(self._design).reshape(*at_mode.mode.shape, 1)
+        return np.asarray(0.5 * (covariance @ pull)[..., 0])
 
 
 def empirical_means(

@@ -20,7 +20,11 @@ class Proposal(NamedTuple):
     constant: Floats  # (clusters, bundles): the log density at the mode
 
     @classmethod
-    def around(cls, mode: Floats, root: Floats, inverse_root: Floats) -> "Proposal":
+    def around(cls, precision: Floats, shift: Floats) -> "Proposal":
+        """With the mode and curvature of ``shift @ x - x @ precision @ x / 2``."""
+        root = np.linalg.cholesky(precision)
+        inverse_root = np.linalg.inv(root)
+        mode = ((inverse_root @ shift).mT @ inverse_root)[..., 0, :]
         size = mode.shape[-1]
         freedom = _SPARE_FREEDOM + size
         constant = np.log(root.diagonal(axis1=-2, axis2=-1)).sum(axis=-1) + (

@@ -71,10 +71,13 @@ class DenseCounter:
 
     def __init__(self, coding: Coding, side: int) -> None:
         cells, self.items = coding.cells[1 - side], len(coding.cells[side].starts) - 1
-        others = len(cells.starts) - 1
-        codes = sparse.csr_array((cells.codes, cells.others, cells.starts), (others, self.items))
-        by_code = np.vstack([coding.missing, coding.missing + coding.effects])
-        self._channels = by_code[codes.toarray()].swapaxes(1, 2).reshape(others, -1)
+        others, codes = len(cells.starts) - 1, len(coding.effects)
+        places = (
+            np.arange(others).repeat(np.diff(cells.starts)) * codes + cells.codes - 1
+        ) * self.items
+        tallies = np.bincount(places + cells.others, minlength=others * codes * self.items)
+        channels = coding.effects.T @ tallies.reshape(others, codes, self.items)
+        self._channels = (channels + coding.missing[:, None]).reshape(others, -1)
         self._last: tuple[bytes, Counts] | None = None
 
     def __call__(self, other: Clusters) -> Counts:

@@ -21,9 +21,13 @@ def short_plan(monkeypatch):
 
 
 def settle_at(monkeypatch, groups, clusters):
-    for name, sweeps in (("groups_settled", groups), ("converged", clusters)):
+    for name, sweeps in (
+        ("predictions_settled", 0),
+        ("groups_settled", groups),
+        ("converged", clusters),
+    ):
         reached = property(lambda self, sweeps=sweeps: self._run.sweeps >= sweeps)
-        monkeypatch.setattr(co3.Diagnostics, name, reached, raising=False)
+        monkeypatch.setattr(co3.Diagnostics, name, reached)
 
 
 @pytest.mark.parametrize(

@@ -71,6 +71,11 @@ def test_a_bound_and_fixed_cutoffs_hold_in_each_section():
     assert fit.draws.cutoffs[0, -1] == pytest.approx([0.1, *np.linspace(-1, 1, 6)])
 
 
+def test_a_section_may_have_a_single_column():
+    data = co3.Sections({"votes": [[1, 1, 0], [1, None, 0], [0, 0, 1]], "mark": [[1], [2], [3]]})
+    assert np.isfinite(co3.fit(data, **SHORT | {"sweeps": 4}).lpml)
+
+
 def test_algorithm_1_refuses_sections():
     with pytest.raises(ValueError, match="cannot take sections"):
         co3.fit(halves(20)[0], co3.Model.paper(), sampler="gibbs")

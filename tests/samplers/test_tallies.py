@@ -12,6 +12,7 @@ from co3.samplers.state import Clusters
 
 SHAPE = 70, 90
 FORMS = {
+    "dense": {},
     "plain": {},
     "compact": {"_FEW_TALLIES": 0, "_FEW_CELLS": 0, "SPARSE_COST": 1e9, "CHUNK": 400},
     "sparse": {"_FEW_TALLIES": 0, "SPARSE_COST": 0},
@@ -20,6 +21,8 @@ FORMS = {
 
 @pytest.fixture(params=FORMS)
 def form(request, monkeypatch):
+    if request.param != "dense":
+        monkeypatch.setattr(tallies, "_MOST_DENSE_ENTRIES", 0)
     for name, value in FORMS[request.param].items():
         monkeypatch.setattr(tallies, name, value)
     return request.param
@@ -59,10 +62,10 @@ def test_counts(form, side, missingness):
         "without": co3.OrdinalMatrix.from_codes(rng.integers(3, size=SHAPE), [1, 2]),
     }
     target = Target(layers, co3.Model(missingness=missingness))
-    counter = tallies.Counter(tallies.Coding.build(target), side)
+    counter = tallies.counter(tallies.Coding.build(target), side)
     for other in changing_partitions(rng, SHAPE[1 - side]):
         counts, expected = counter(other), by_hand(target, side, other)
-        assert isinstance(counts, PlainCounts) == (form == "plain")
+        assert isinstance(counts, PlainCounts) == (form in ("dense", "plain"))
         assert sparse.issparse(getattr(counts, "tallies", None)) == (form == "sparse")
         table, some = rng.normal(size=(3, expected.shape[1])), np.array([5, 0, 33])
         labels = rng.integers(3, size=len(expected))
@@ -73,6 +76,7 @@ def test_counts(form, side, missingness):
 
 
 def test_kept_tallies_do_not_change_the_draws(monkeypatch):
+    monkeypatch.setattr(tallies, "_MOST_DENSE_ENTRIES", 0)
     for name, value in FORMS["compact"].items():
         monkeypatch.setattr(tallies, name, value)
     data = co3.simulate.separated(SHAPE, 5, observed=0.3, seed=1).data

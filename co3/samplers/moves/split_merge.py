@@ -1,6 +1,5 @@
 """Splits and merges of clusters, for many pairs of items in a row."""
 
-
 import numpy as np
 from scipy.special import betaln
 

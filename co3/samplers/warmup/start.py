@@ -18,7 +18,7 @@ _MOST_FIRST_CLUSTERS = 160
 def first_clusters(rng: np.random.Generator, positions: Floats, max_clusters: int) -> Clusters:
     """k-means with a random, generous k: merging is easier for the sampler than splitting.
 
-    The centres stand in for factors.
+    The clusters have no factors yet.
     """
     items = len(positions)
     wanted = min(4.0 * np.sqrt(items), _MOST_FIRST_CLUSTERS) * rng.uniform(0.8, 1.25)
@@ -30,7 +30,7 @@ def first_clusters(rng: np.random.Generator, positions: Floats, max_clusters: in
         np.add.at(sums, labels, sample)
         centres = sums[sizes > 0] / sizes[sizes > 0, None]
     labels = vq(positions, centres, check_finite=False)[0].astype(np.intp)
-    return Clusters(labels, centres).without_empty()
+    return Clusters(labels, np.zeros((len(centres), 0))).without_empty()
 
 
 def first_factors(

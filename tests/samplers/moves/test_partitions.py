@@ -94,10 +94,12 @@ def births_z(sweeps, matrix="wide", visit_rate=0.4):
     return partition_z(matrix, on_clusters(births.births_and_deaths, visit_rate), sweeps)
 
 
-def split_z(sweeps, matrix="tall", pairs=3):
+def split_z(sweeps, matrix="tall", pairs=3, repeats=1):
     def move(rng, view, counts, weighed, positions):
         chosen = pick_pairs(rng, positions, min(pairs, len(positions) - 1))
-        return split_merge.split_and_merge(rng, view, counts, weighed, chosen)
+        return split_merge.split_and_merge(
+            rng, view, counts, weighed, chosen.repeat(repeats, axis=0)
+        )
 
     return partition_z(matrix, move, sweeps)
 
@@ -172,6 +174,10 @@ def test_split_without_the_screen_in_its_ratio_fails(monkeypatch, strict_screen)
     assert split_z(400) > FAIL
 
 
+def test_proposals_after_a_success_are_weighed_anew():
+    assert split_z(300, pairs=1, repeats=5) < PASS
+
+
 def test_splits_that_stop_at_the_first_success_fail(monkeypatch):
     def stops(rng, view, counts, current, pairs):
         success = split_merge._first_success(rng, view, counts, current, pairs)
@@ -179,7 +185,7 @@ def test_splits_that_stop_at_the_first_success_fail(monkeypatch):
 
     monkeypatch.setattr(split_merge, "_SCREEN_MARGIN", 1e6)
     monkeypatch.setattr(split_merge, "split_and_merge", stops)
-    assert split_z(900, pairs=5) > FAIL
+    assert split_z(500, pairs=1, repeats=12) > FAIL
 
 
 @pytest.mark.parametrize("tries", [1, 3])
