@@ -10,10 +10,10 @@ import typer
 import co3
 from co3._util.wording import counted
 
-from . import results, running, terminal
+from . import running, terminal
 from .folder import (
     CHECKPOINTS,
-    DERIVED,
+    ESSENTIALS,
     FIT,
     RDS,
     REPORT,
@@ -26,6 +26,7 @@ from .folder import (
     resume_command,
 )
 from .options import Grouping, Jobs, Overwrite, Rds, Rival, Settings, Until, option
+from .output import Outcome, Output
 from .plan import Plan, recalled_plan, unfinished_plan
 from .reader import Reader
 
@@ -143,7 +144,7 @@ def _resume_fit(folder: Path, amended: Callable[[Plan], Plan], longer: dict[str,
     before = co3.load(source)
     earlier = recalled_plan(folder, before)
     plan = amended(earlier)
-    wanted = [*DERIVED, *[RDS] * plan.rds]
+    wanted = [*ESSENTIALS, *[RDS] * plan.rds]
     is_whole = source.name == FIT and all((folder / name).exists() for name in wanted)
     if is_whole and plan.grouping == earlier.grouping and not (longer or before.run.interrupted):
         terminal.result(
@@ -181,7 +182,7 @@ def report(
     earlier = recalled_plan(source.parent, fitted)
     plan = Plan(Settings(jobs=jobs), grouping.over(earlier.grouping), title=title or earlier.title)
     plan.grouping.check(fitted.data)
-    results.write_report(results.Outcome(fitted), plan, page, overwrite=overwrite)
+    Output(Outcome(fitted), plan).write_report(page, overwrite=overwrite)
     terminal.result(f"Open {page} in a browser.")
     if plan.grouping != earlier.grouping and (source.parent / SUMMARY).exists():
         terminal.remark(

@@ -10,15 +10,23 @@ from pathlib import Path
 
 from co3._util.files import PARTIAL
 from co3._util.spelling import quoted
+from co3._util.wording import listed
 
 FIT, SUMMARY, REPORT, RDS = "fit.npz", "summary.json", "report.html", "fit.rds"
-HEATMAP = "heatmap.png"
-TABLES = "rows.csv", "columns.csv", "blocks.csv"
-DERIVED = (*TABLES, SUMMARY, HEATMAP, REPORT)
+HEATMAP, MAP = "heatmap.png", "group_map.png"
+# Every finished run has these, whichever version of co3 made it.
+ESSENTIALS = "rows.csv", "columns.csv", "blocks.csv", SUMMARY, HEATMAP, REPORT
 
 # These outlive a command only if it was stopped. Work made of several fits has the folder.
 CHECKPOINT, CHECKPOINTS, PLAN = "checkpoint.npz", "co3-checkpoints", ".co3-plan.json"
 _LOCK = ".co3.lock"
+
+
+def derived_files() -> list[str]:
+    """All that is made from a fit, and so must go when the fit is replaced."""
+    from co3.posterior.tables import GROUP_TABLES
+
+    return [*ESSENTIALS, *(f"{stem}.csv" for stem in GROUP_TABLES), MAP, RDS]
 
 
 @contextmanager
@@ -72,17 +80,17 @@ def _locked(folder: Path) -> Iterator[None]:
 
 
 def _refuse_results(folder: Path) -> None:
-    names = FIT, *DERIVED, RDS, CHECKPOINT, CHECKPOINTS
+    names = FIT, *derived_files(), CHECKPOINT, CHECKPOINTS
     if taken := [name for name in names if (folder / name).exists()]:
         resume = f"continue with `{resume_command(folder)}`, " * bool(checkpoint_in(folder))
         raise FileExistsError(
-            f"{folder} already holds results ({', '.join(taken)}). Choose another --out, "
+            f"{folder} already holds results ({listed(taken, most=3)}). Choose another --out, "
             f"{resume}or pass --overwrite."
         )
 
 
 def check_replaceable(folder: Path) -> None:
-    for name in (FIT, *DERIVED, RDS, CHECKPOINT):
+    for name in (FIT, *derived_files(), CHECKPOINT):
         _check_replaceable(folder / name)
 
 

@@ -14,8 +14,9 @@ import co3
 
 from . import terminal
 from .folder import CHECKPOINT, CHECKPOINTS, RDS, checkpoint_in, discard_checkpoints, resume_command
+from .output import Outcome
 from .plan import Plan
-from .results import Outcome, deliver
+from .results import deliver
 
 
 def start(data: Any, plan: Plan, folder: Path) -> None:

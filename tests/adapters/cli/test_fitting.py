@@ -13,7 +13,9 @@ from co3.adapters import biclustermd, tables
 QUICK = "--sweeps 12 --chains 2 --jobs 1 --seed 5"
 FILES = {
     *("rows.csv", "columns.csv", "blocks.csv", "summary.json"),
-    *("fit.npz", "report.html", "heatmap.png"),
+    *("fit.npz", "report.html", "heatmap.png", "group_map.png"),
+    *("groups.csv", "group_choices.csv", "group_dividing.csv", "group_distinctive.csv"),
+    *("group_profiles.csv", "group_notes.csv"),
 }
 
 
@@ -70,6 +72,54 @@ def test_several_files_are_layers(run, pages):
     shutil.copy("t.csv", "food.csv")
     run(f"fit t.csv food.csv --out o {QUICK}")
     assert list(co3.load("o/fit.npz").layers) == ["t", "food"]
+
+
+def test_the_choice_of_groups_reaches_every_file_and_is_remembered(run, pages):
+    def chosen():
+        sizes = pd.read_csv("o/groups.csv").query("side == 'rows'")
+        assert pd.read_csv("o/rows.csv")["group"].nunique() == len(sizes)
+        assert pages[-1]["groups"].n_row_groups == len(sizes)
+        return len(sizes), pages[-1]["weights"], sizes["share"].max()
+
+    lines = ["name,wt,q1,q2,q3,q4,q5,q6"]
+    for row in range(12):
+        answers = np.repeat(np.roll([1, 2, 3], row), 2)
+        lines.append(f"r{row},{0.5 if row % 3 else 9.5},{','.join(map(str, answers))}")
+    Path("w.csv").write_text("\n".join(lines))
+    run(f"fit w.csv --out o {QUICK} --row-groups 3 --weights wt")
+    count, weights, largest = chosen()
+    assert (count, weights) == (3, "wt") and largest > 0.7
+    run("report o --out page.html --column-groups 1")
+    assert pages[-1]["groups"].n_column_groups == 1 and chosen()[:2] == (3, "wt")
+    run("resume o --row-groups 2")
+    assert chosen()[:2] == (2, "wt") and co3.load("o/fit.npz").run.sweeps == 12
+    run("resume o --sweeps 13 --weights none")
+    count, weights, largest = chosen()
+    assert (count, weights) == (2, None) and largest < 0.7
+
+
+def test_until_reaches_fit_and_resume(run, monkeypatch):
+    def refuse(*arguments, until, **options):
+        raise ValueError(until)
+
+    co3.fit(tables.read("t.csv"), sweeps=2, chains=1, seed=1).save("o/fit.npz")
+    assert "--until" in run("resume o --until groups --sweeps 9", 2).err
+    monkeypatch.setattr(co3, "fit", refuse)
+    monkeypatch.setattr(co3, "resume", refuse)
+    assert run("fit t.csv --out new --until groups", 2).err == "Error: groups\n"
+    assert run("resume o --until clusters", 2).err == "Error: clusters\n"
+
+
+def test_sections_go_through_every_command_but_compare(run, pages, monkeypatch):
+    table = "t.csv --sections a=q1:q2 --sections b=q3:q4"
+    assert "raise --column-groups to 2" in run(f"fit {table} --out o --column-groups 1", 2).err
+    run(f"fit {table} --out o --dim auto --sweeps 2 --chains 1 --jobs 1 --seed 1 --rds")
+    run("resume o --sweeps 3")
+    run("report o --overwrite")
+    assert list(co3.load("o/fit.npz").sections) == ["a", "b"]
+    assert pd.read_csv("o/columns.csv")["name"].tolist() == ["q1", "q2", "q3", "q4"]
+    monkeypatch.setattr(biclustermd, "unavailable", lambda: None)
+    assert "cannot take sections" in run(f"compare {table}", 2).err
 
 
 def test_results_are_replaced_only_when_asked(run, pages):

@@ -1,0 +1,147 @@
+"""What the terminal and each file of results show."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import co3
+from co3._util.files import atomic_path
+
+from .folder import (
+    HEATMAP,
+    MAP,
+    RDS,
+    REPORT,
+    SUMMARY,
+    resume_command,
+)
+from .plan import Plan
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..compare import Comparison
+
+Writer = Callable[[Path], object]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A fit, and the work that it came from if there was more."""
+
+    fit: co3.Fit
+    dimensions: co3.DimensionChoice | None = None
+    comparison: Comparison | None = None
+
+
+def nouns(data: co3.OrdinalMatrix | co3.Sections) -> tuple[str, str]:
+    """What rows and columns are called, where their notes give away the source."""
+    rows, columns = data.row_info, data.column_info
+    if "icpsr" in rows and "rollnumber" in columns:
+        return "members" if "district" in rows else "senators", "roll calls"
+    if "user_id" in rows and "movie_id" in columns:
+        return "users", "movies"
+    return "rows", "columns"
+
+
+class Output:
+    """An outcome in the groups and with the weights that were asked for."""
+
+    def __init__(self, outcome: Outcome, plan: Plan) -> None:
+        self.outcome, self.plan, self.fit = outcome, plan, outcome.fit
+        self.weights = plan.grouping.weights_note(self.fit.data)
+        if plan.settings.jobs != 1:
+            self.fit.results.prepare()
+        self.groups = self.fit.groups(*plan.grouping.numbers())
+
+    def text(self, folder: Path) -> str:
+        fit, comparison = self.fit, self.outcome.comparison
+        parts = [
+            fit.describe(self.groups, weights=self.weights),
+            self.outcome.dimensions,
+            comparison,
+        ]
+        diagnostics = fit.diagnostics
+        is_settled = diagnostics.groups_settled and diagnostics.predictions_settled
+        if fit.run.interrupted:
+            parts.append(f"To finish the run: {resume_command(folder)}")
+        elif not (is_settled or comparison) and (sweeps := diagnostics.suggested_sweeps):
+            parts.append(f"To run longer: {resume_command(folder)} --sweeps {sweeps}")
+        return "\n\n".join(str(part) for part in parts if part is not None)
+
+    def writers(self) -> dict[str, Writer]:
+        """By file name, with the numbers before anything that is drawn."""
+        from co3.posterior.tables import GROUP_TABLES
+
+        fit, groups = self.fit, self.groups
+        return {
+            **{f"{stem}.csv": partial(self._write_group_table, stem) for stem in GROUP_TABLES},
+            "rows.csv": lambda path: _write_csv(fit.row_table(groups), path),
+            "columns.csv": lambda path: _write_csv(fit.column_table(groups), path),
+            "blocks.csv": lambda path: _write_csv(fit.block_table(), path),
+            SUMMARY: self._write_summary,
+            **({RDS: self._write_rds} if self.plan.rds else {}),
+            HEATMAP: partial(self._draw, "heatmap"),
+            MAP: partial(self._draw, "group_map"),
+            REPORT: self.write_report,
+        }
+
+    def write_report(self, path: Path, *, overwrite: bool = True) -> None:
+        from .. import report
+
+        report.write(
+            self.fit,
+            path,
+            groups=self.groups,
+            weights=self.weights,
+            title=self.plan.title,
+            nouns=nouns(self.fit.data),
+            dimensions=self.outcome.dimensions,
+            comparison=self.outcome.comparison,
+            jobs=self.plan.settings.jobs,
+            overwrite=overwrite,
+        )
+
+    @cached_property
+    def _group_tables(self) -> dict[str, pd.DataFrame]:
+        return self.fit.group_tables(self.groups, weights=self.weights)
+
+    def _write_group_table(self, stem: str, path: Path) -> None:
+        _write_csv(self._group_tables[stem], path)
+
+    def _write_summary(self, path: Path) -> None:
+        summary = self.fit.summary(self.groups, weights=self.weights) | self.plan.for_summary()
+        if self.outcome.dimensions is not None:
+            summary["dimensions"] = self.outcome.dimensions.table.to_dict("records")
+        if self.outcome.comparison is not None:
+            summary["comparison"] = self.outcome.comparison.summary()
+        _write_json(summary, path)
+
+    def _write_rds(self, path: Path) -> None:
+        from .. import r
+
+        r.write_rds(self.fit, path, groups=self.groups, weights=self.weights, overwrite=True)
+
+    def _draw(self, figure: str, path: Path) -> None:
+        """The figure goes by its name, since even importing Matplotlib may fail."""
+        co3.plot.write(
+            path, getattr(co3.plot, figure), self.fit, groups=self.groups, overwrite=True
+        )
+
+
+def _write_csv(table: pd.DataFrame, path: Path) -> None:
+    from ..tables.spreadsheet import write_csv
+
+    write_csv(table, path, overwrite=True)
+
+
+def _write_json(content: dict[str, Any], path: Path) -> None:
+    # Strict JSON, which R and JavaScript expect, has no NaN.
+    strict = json.loads(json.dumps(content), parse_constant=lambda constant: None)
+    with atomic_path(path) as unfinished:
+        unfinished.write_text(json.dumps(strict, indent=2) + "\n", encoding="ascii")
