@@ -49,7 +49,18 @@ def _program(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run the command line, and exit with its status."""
+    """Run the command line, and exit with its status.
+
+    Parameters
+    ----------
+    arguments : sequence of str, optional
+        What follows ``co3``; by default this process's own arguments.
+
+    Raises
+    ------
+    SystemExit
+        Always: with 0 on success, 2 after an error, 130 after Ctrl-C and 143 after SIGTERM.
+    """
     terminal.tolerate_any_text()
     # Given explicitly, the arguments are safe from Typer's expansion of "q*" on Windows.
     app(args=list(sys.argv[1:] if arguments is None else arguments), prog_name="co3")

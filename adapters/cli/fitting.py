@@ -124,7 +124,8 @@ def resume(
     longer = {name: x for name, x in {"sweeps": sweeps, "until": until}.items() if x is not None}
 
     def amended(plan: Plan) -> Plan:
-        settings, choices = replace(plan.settings, jobs=jobs), grouping.over(plan.grouping)
+        settings = plan.settings if jobs is None else replace(plan.settings, jobs=jobs)
+        choices = grouping.over(plan.grouping)
         return replace(plan, settings=settings, grouping=choices, rds=rds or plan.rds)
 
     with held(folder, overwrite=True):

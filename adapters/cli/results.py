@@ -42,7 +42,8 @@ def _replace_fit(fit: co3.Fit, folder: Path) -> None:
         try:
             fit.save(unfinished)
         except OSError as error:
-            raise OSError(error.errno, error.strerror, str(folder / FIT)) from error
+            error.filename, error.filename2 = str(folder / FIT), None
+            raise
         check_replaceable(folder)
         for name in derived_files():
             (folder / name).unlink(missing_ok=True)

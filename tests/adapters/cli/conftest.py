@@ -1,9 +1,11 @@
+import collections
 import itertools
 import shlex
 import signal
 import warnings
 from types import SimpleNamespace
 
+import pandas as pd
 import pytest
 from loopback import server  # noqa: F401
 
@@ -57,6 +59,15 @@ def pages(monkeypatch):
     monkeypatch.setattr(report, "write", write)
     monkeypatch.setattr(co3.plot, "write", lambda path, *drawn, **options: path.touch())
     return asked
+
+
+@pytest.fixture
+def no_summaries(monkeypatch):
+    """For tests of which files there are, whatever is in them. It saves most of a run's time."""
+    monkeypatch.setattr(co3.Fit, "describe", lambda *arguments, **options: "")
+    monkeypatch.setattr(co3.Fit, "summary", lambda *arguments, **options: {})
+    empty = collections.defaultdict(lambda: pd.DataFrame({"group": [0]}))
+    monkeypatch.setattr(co3.Fit, "group_tables", lambda *arguments, **options: empty)
 
 
 @pytest.fixture

@@ -39,7 +39,7 @@ def test_fit_writes_what_python_gives(run, pages):
     assert "[/red]Ann" in shown.out and "seed=3" in shown.out and "\x1b" not in shown.out
 
 
-def test_settings_reach_the_fit_and_warnings_are_plain_lines(run, pages):
+def test_settings_reach_the_fit_and_warnings_are_plain_lines(run, pages, no_summaries):
     shown = run(
         "fit t.csv --out o --dim 2 --seed 7 --sweeps 14 --burn-in 4 --thin 2 --chains 3 --jobs 1 "
         "--missingness ignorable --max-clusters 1,2"
@@ -52,13 +52,13 @@ def test_settings_reach_the_fit_and_warnings_are_plain_lines(run, pages):
     assert "Warning" not in shown.out
 
 
-def test_the_papers_sampler_needs_no_other_setting(run, pages):
+def test_the_papers_sampler_needs_no_other_setting(run, pages, no_summaries):
     assert run(f"fit t.csv --out o {QUICK} --sampler gibbs").err == ""
     assert co3.load("o/fit.npz").run.sampler == "gibbs"
 
 
 def test_dim_auto_keeps_the_chosen_fit_and_the_table(run, pages):
-    shown = run("fit t.csv --out o --dim auto --sweeps 6 --chains 2 --jobs 1 --seed 1")
+    shown = run("fit t.csv --out o --dim auto --sweeps 4 --chains 1 --jobs 1 --seed 1")
     table = json.loads(Path("o/summary.json").read_text())["dimensions"]
     (chosen,) = [row["dim"] for row in table if row["chosen"]]
     assert len(table) == 6 and f"dim={chosen}" in shown.out
@@ -68,7 +68,7 @@ def test_dim_auto_keeps_the_chosen_fit_and_the_table(run, pages):
     assert (summary["run"]["sweeps"], summary["dimensions"]) == (8, table)
 
 
-def test_several_files_are_layers(run, pages):
+def test_several_files_are_layers(run, pages, no_summaries):
     shutil.copy("t.csv", "food.csv")
     run(f"fit t.csv food.csv --out o {QUICK}")
     assert list(co3.load("o/fit.npz").layers) == ["t", "food"]
@@ -122,7 +122,7 @@ def test_sections_go_through_every_command_but_compare(run, pages, monkeypatch):
     assert "cannot take sections" in run(f"compare {table}", 2).err
 
 
-def test_results_are_replaced_only_when_asked(run, pages):
+def test_results_are_replaced_only_when_asked(run, pages, no_summaries):
     run(f"fit t.csv --out o {QUICK} --rds")
     before = contents("o")
     assert "--overwrite" in run(f"fit t.csv --out o {QUICK}", 2).err
@@ -163,7 +163,7 @@ def test_mistakes_end_before_sampling(run, no_sampling, arguments, message):
     assert not Path("o").exists()
 
 
-def test_resume_extends_a_finished_run(run, pages):
+def test_resume_extends_a_finished_run(run, pages, no_summaries):
     run(f"fit t.csv --out o {QUICK}")
     before = contents("o")
     assert "--sweeps" in run("resume o").out

@@ -13,6 +13,8 @@ import pytest
 import co3
 from co3.adapters import report, tables
 
+pytestmark = pytest.mark.usefixtures("no_summaries")
+
 FIT = "fit t.csv --out o --sweeps 4 --chains 1 --jobs 1"
 
 

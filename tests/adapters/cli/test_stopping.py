@@ -8,13 +8,16 @@ from pathlib import Path
 
 import joblib
 import numpy as np
+import pytest
 from joblib.externals.loky.process_executor import TerminatedWorkerError
 
 import co3
 from co3.adapters import biclustermd, report, tables
 
-FIT = "fit t.csv --out o --sweeps 24 --burn-in 4 --chains 1 --jobs 1 --seed 5"
-OPTIONS = {"sweeps": 24, "burn_in": 4, "chains": 1, "jobs": 1, "seed": 5}
+pytestmark = pytest.mark.usefixtures("no_summaries")
+
+FIT = "fit t.csv --out o --sweeps 14 --burn-in 4 --chains 1 --jobs 1 --seed 5"
+OPTIONS = {"sweeps": 14, "burn_in": 4, "chains": 1, "jobs": 1, "seed": 5}
 KEPT = f"The draws so far are kept in {Path('o/checkpoint.npz')}. To go on: co3 resume o"
 
 
