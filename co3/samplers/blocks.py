@@ -84,7 +84,7 @@ class BlockSampler:
         weighed = update_factors(rng, view, blocks, clusters)
         if plan.pairs and rng.random() < plan.split_chance:
             pairs = pick_pairs(rng, self.positions[partition], plan.pairs)
-            weighed = split_and_merge(rng, view, counts, weighed, pairs)
+            weighed = split_and_merge(rng, view, counts, weighed, pairs, plan.cheap_members)
         return weighed
 
     def update_probits(

@@ -10,13 +10,16 @@ from co3._util.arrays import Floats
 from co3.model.target import Target
 
 # Relabelling and new factors run in every sweep. The other moves run at random, this often.
-BIRTH_CHANCE, SPLIT_CHANCE, PROBIT_CHANCE, BASIS_CHANCE = 0.25, 0.6, 0.6, 0.25
+BIRTH_CHANCE, SPLIT_CHANCE, PROBIT_CHANCE, BASIS_CHANCE = 0.25, 0.5, 0.6, 0.25
+# On a longer side than this, clusters are large: splits seldom succeed, and births do more.
+LONG_SIDE, LONG_BIRTH_CHANCE, LONG_SPLIT_CHANCE = 1000, 0.75, 0.15
 # Births visit so many items, and so many more for each unit of the root of their number.
-VISITS, VISITS_BY_ROOT = 20, 0.3
-# Clusters grow in number about as the root of the items, and each should be tried now and then.
-PAIRS_BY_ROOT, MOST_PAIRS = 6.0, 200
-# Every pair reads its clusters' members, so long sides afford few: this many, over the items.
-PAIRED_ITEMS, FEWEST_PAIRS = 150_000, 6
+VISITS, VISITS_BY_ROOT = 20, 0.6
+# Clusters grow in number about as the root of the items, and each should be tried in most sweeps.
+PAIRS_BY_ROOT, MOST_PAIRS = 14.0, 400
+# A pair costs as much as its clusters have members, so pairs in larger clusters are thinned. On a
+# very long side they may together still cover this share of the items.
+CHEAP_MEMBERS, COVERED_SHARE = 20, 0.5
 # A round of moves on block counts costs as much as counting this many cells for each entry,
 # with NumPy's overhead as so many further entries.
 CELLS_PER_ENTRY, OVERHEAD_ENTRIES, MOST_ROUNDS = 500, 5000, 10
@@ -27,13 +30,19 @@ class PartitionEffort(NamedTuple):
     visit_rate: float
     split_chance: float
     pairs: int
+    cheap_members: float
 
     @classmethod
     def of(cls, items: int, share: float = 1.0) -> "PartitionEffort":
-        visit_rate = min(1.0, (VISITS + VISITS_BY_ROOT * items**0.5) / items)
-        affordable = max(FEWEST_PAIRS, min(MOST_PAIRS, PAIRED_ITEMS // items))
-        pairs = min(items - 1, round(PAIRS_BY_ROOT * items**0.5), affordable)
-        return cls(BIRTH_CHANCE * share, visit_rate, SPLIT_CHANCE * share, pairs)
+        is_long = items > LONG_SIDE
+        pairs = min(items * items // 4, round(PAIRS_BY_ROOT * items**0.5), MOST_PAIRS)
+        return cls(
+            share * (LONG_BIRTH_CHANCE if is_long else BIRTH_CHANCE),
+            min(1.0, (VISITS + VISITS_BY_ROOT * items**0.5) / items),
+            share * (LONG_SPLIT_CHANCE if is_long else SPLIT_CHANCE),
+            pairs,
+            max(CHEAP_MEMBERS, COVERED_SHARE * items / MOST_PAIRS),
+        )
 
 
 class Effort:

@@ -13,11 +13,16 @@ from co3.samplers.view import View, Weighed
 
 # The screen rests on normal approximations, so it errs on the generous side: by this much in log
 # ratio, and by taking what is left to this power.
-_SCREEN_MARGIN, _SCREEN_POWER = 2.0, 0.5
+_SCREEN_MARGIN, _SCREEN_POWER = 1.0, 0.5
 
 
 def split_and_merge(
-    rng: np.random.Generator, view: View, counts: Counts, current: Weighed, pairs: Ints
+    rng: np.random.Generator,
+    view: View,
+    counts: Counts,
+    current: Weighed,
+    pairs: Ints,
+    cheap_members: float = np.inf,
 ) -> Weighed:
     """For each pair in turn, propose to split the cluster that holds both, or to merge their two.
 
@@ -29,10 +34,13 @@ def split_and_merge(
 
     and a merge has the inverse. About 99 proposals in 100 fail, so all are weighed at once as if
     none before them had succeeded. Those after the first success are then weighed anew.
+
+    A pair whose union has more than ``cheap_members`` is tried that much less often. The union is
+    the same for a move and its reverse, so this cancels from the ratio.
     """
     while len(pairs):
         homes = current.clusters.labels[pairs]
-        tried = np.flatnonzero(_worth_trying(rng, view, current, homes))
+        tried = np.flatnonzero(_worth_trying(rng, view, current, cheap_members, homes))
         success = _first_success(rng, view, counts, current, pairs[tried]) if len(tried) else None
         done = len(pairs) if success is None else tried[success[0]] + 1
         splitting = homes[:done, 0] == homes[:done, 1]
@@ -42,11 +50,15 @@ def split_and_merge(
     return current
 
 
-def _worth_trying(rng: np.random.Generator, view: View, current: Weighed, homes: Ints) -> Bools:
-    """Splits that the bound allows, and merges that pass the screen."""
-    sizes = current.clusters.sizes()
-    passes = accepts(rng, _log_screen(view, current.proposal.take(homes.T), sizes[homes.T]))
-    return np.where(homes[:, 0] == homes[:, 1], len(sizes) < view.max_clusters, passes)
+def _worth_trying(
+    rng: np.random.Generator, view: View, current: Weighed, cheap_members: float, homes: Ints
+) -> Bools:
+    """Splits that the bound allows and merges that pass the screen, thinned by their cost."""
+    sizes, splitting = current.clusters.sizes()[homes.T], homes[:, 0] == homes[:, 1]
+    thinning = np.minimum(np.log(cheap_members / (sizes[0] + sizes[1] * ~splitting)), 0.0)
+    room = 0.0 if len(current.blocks) < view.max_clusters else -np.inf
+    screen = _log_screen(view, current.proposal.take(homes.T), sizes)
+    return accepts(rng, thinning + np.where(splitting, room, screen))
 
 
 def _log_screen(view: View, halves: Proposal, sizes: Ints) -> Floats:

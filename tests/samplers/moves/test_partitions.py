@@ -98,7 +98,7 @@ def split_z(sweeps, matrix="tall", pairs=3, repeats=1):
     def move(rng, view, counts, weighed, positions):
         chosen = pick_pairs(rng, positions, min(pairs, len(positions) - 1))
         return split_merge.split_and_merge(
-            rng, view, counts, weighed, chosen.repeat(repeats, axis=0)
+            rng, view, counts, weighed, chosen.repeat(repeats, axis=0), cheap_members=3
         )
 
     return partition_z(matrix, move, sweeps)
@@ -179,7 +179,7 @@ def test_proposals_after_a_success_are_weighed_anew():
 
 
 def test_splits_that_stop_at_the_first_success_fail(monkeypatch):
-    def stops(rng, view, counts, current, pairs):
+    def stops(rng, view, counts, current, pairs, cheap_members):
         success = split_merge._first_success(rng, view, counts, current, pairs)
         return current if success is None else success[1]
 
