@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, TypeVar, overload
+from typing import Any, overload
 
 import numpy as np
 
@@ -24,8 +24,6 @@ __all__ = ["HeldOut", "Score", "hold_out", "score"]
 # Excluded cells are stored, so holding out the gaps of a large sparse matrix would fill it.
 _MOST_GAPS = 250_000
 _GAPS_PER_ANSWER = 4
-
-Data = TypeVar("Data", OrdinalMatrix, Sections)
 
 
 @dataclass(frozen=True)
@@ -75,7 +73,7 @@ class Score:
 
 
 @overload
-def hold_out(  # type: ignore[overload-overlap]
+def hold_out(
     matrix: Sections, share: float = 0.2, *, seed: int | None = None
 ) -> tuple[Sections, HeldOut]: ...
 @overload
@@ -127,8 +125,12 @@ def checked_share(share: float) -> float:
 
 
 def split(
-    data: Data, section: str | None, share: float, rng: np.random.Generator, fold: int
-) -> tuple[Data, HeldOut]:
+    data: OrdinalMatrix | Sections,
+    section: str | None,
+    share: float,
+    rng: np.random.Generator,
+    fold: int,
+) -> tuple[Any, HeldOut]:
     """Of a matrix, or of one or all sections. Folds made with equal generators are disjoint."""
     if isinstance(data, OrdinalMatrix):
         parts = [(data, 0)]

@@ -85,7 +85,7 @@ class _Shares:
         return np.append(counts / max(1, counts.sum()), rate)
 
     def replicate(self, rng: np.random.Generator, labels: list[Ints], table: Floats) -> Floats:
-        blocks = count_blocks(self.fixed, *labels)
+        blocks = count_blocks(self.fixed, labels[0], labels[1])
         answers, missing = blocks.observed, 0
         if self.informative:
             answers = np.asarray(rng.binomial(blocks.missing, table[..., -1]))

@@ -139,3 +139,26 @@ def test_a_fit_with_sections_reads_back_whole(fit, tmp_path):
     for field in fields(co3.Draws):
         np.testing.assert_array_equal(*(getattr(f.draws, field.name) for f in (loaded, fit)))
     assert loaded.lpml == fit.lpml
+
+
+def test_a_real_run_agrees_with_the_formula_and_goes_on_from_its_file(fit, tmp_path):
+    short = {"chains": 1, "seed": 1, "jobs": 1}
+    real = co3.fit(fit.sections, fit.model, sweeps=8, **short)
+    total = 0.0
+    for section, matrix in enumerate(fit.sections.values()):
+        rows, columns = np.nonzero(~matrix.excluded)
+        codes = matrix.codes.toarray()[rows, columns]
+        total += np.log(by_formula(real, section)[:, rows, columns, codes]).sum(axis=1)
+    assert real.draws.log_likelihood[0] == pytest.approx(total)
+    real.save(tmp_path / "fit.npz")
+    resumed = co3.resume(tmp_path / "fit.npz", sweeps=10, jobs=1)
+    unbroken = co3.fit(fit.sections, fit.model, sweeps=10, burn_in=4, **short)
+    np.testing.assert_array_equal(resumed.draws.log_likelihood, unbroken.draws.log_likelihood)
+
+
+def test_the_missingness_test_holds_out_of_all_sections_or_of_one(fit):
+    data = fit.sections.take(np.arange(27) % 9)
+    short = {"share": 0.5, "sweeps": 2, "chains": 1, "seed": 1, "jobs": 1}
+    halves = [round(matrix.n_observed / 2) for matrix in data.values()]
+    assert co3.missingness_test(data, **short).answers == sum(halves)
+    assert co3.missingness_test(data, layer="vote", **short).answers == halves[1]
