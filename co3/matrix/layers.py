@@ -68,9 +68,17 @@ def _check_aligned(sources: dict[str, Any], layers: dict[str, OrdinalMatrix]) ->
 
 
 def _check_names(side: str, sources: dict[str, Any], names: dict[str, tuple[str, ...]]) -> None:
-    """Layers without names of their own are taken to be in order."""
+    """Layers without names of their own are taken to be in order.
+
+    A default index is such a lack of names, unless another layer is labelled with its numbers.
+    """
     telling = next((x for x in names.values() if not are_positions(x)), ())
-    named = [(name, x) for name, x in names.items() if not is_unnamed(sources[name], x, telling)]
+    named = [
+        (name, own)
+        for name, own in names.items()
+        if not is_unnamed(sources[name], own, telling)
+        and not (are_positions(own) and set(own).isdisjoint(telling))
+    ]
     for (first_name, ours), (name, theirs) in pairwise(named):
         if ours != theirs:
             at = next(i for i in range(len(ours)) if ours[i] != theirs[i])

@@ -92,3 +92,8 @@ def test_sections_are_never_taken_for_layers():
 def test_a_sorted_layer_is_not_matched_by_position(wrap):
     with pytest.raises(DataError, match="one order"):
         as_layers([wrap(numbered(MOOD)), wrap(numbered(MOOD).iloc[::-1])])
+
+
+def test_a_layer_with_a_default_index_is_in_the_order_of_a_named_one():
+    layers = as_layers({"before": MOOD, "after": pd.DataFrame(MOOD.to_numpy())})
+    np.testing.assert_array_equal(*(layer.to_numpy() for layer in layers.values()))

@@ -4,6 +4,7 @@ from dataclasses import fields
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from posterior_cases import fit_of, sections_fit
 from scipy.special import ndtr
@@ -108,6 +109,9 @@ def test_two_sections_on_one_scale_classify_rows_like_one_matrix(fit):
     frame, expected = pd.DataFrame(new), plain.classify_rows(new)
     for given in (new, frame.iloc[:, ::-1], {"b": frame.iloc[::-1, 4:], "a": frame.iloc[:, :4]}):
         assert parted.classify_rows(given) == pytest.approx(expected)
+    assert parted.classify_rows(pl.DataFrame(new, list("0123456"))[:, ::-1]) == pytest.approx(
+        expected
+    )
     assert parted.classify_rows(frame.iloc[1]) == pytest.approx(expected[1:])
 
 
