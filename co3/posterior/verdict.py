@@ -131,11 +131,11 @@ class Verdict:
             yield "The groups have settled, and can be reported."
         elif self._groups_stuck:
             yield (
-                "The groups are provisional: the chains sit in different modes, each with its own "
+                "The groups have not settled: the chains sit in different modes, each with its own "
                 f"groups ({agreement})."
             )
         else:
-            yield f"The groups are provisional: the {self._chains} differ on them ({agreement})."
+            yield f"The groups have not settled: the {self._chains} differ on them ({agreement})."
         yield f"The predictions have {'settled' if settling.predictions else 'not settled'}."
 
     @property

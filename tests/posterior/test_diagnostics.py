@@ -102,9 +102,7 @@ def test_a_drifting_trace_is_named():
 def test_unsettled_groups_come_first_and_set_the_next_length():
     found = diagnosed(draws(), {"groups": False, "shortfall": 2.0}, parameters=DRIFT)
     assert not found.groups_settled and found.predictions_settled
-    assert found.verdict.startswith(
-        "The groups are provisional: the chains differ on them (ARI 0.7"
-    )
+    assert found.verdict.startswith("The groups have not settled: the chains differ on them")
     assert found.suggested_sweeps == 600 and "try sweeps=600 " in found.advice[0]
     with command_line_spelling():
         assert "try --sweeps 600 " in found.advice[0] and "`co3 resume`" in found.advice[0]
