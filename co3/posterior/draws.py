@@ -18,7 +18,8 @@ from co3.samplers.state import Clusters, State
 class Draws:
     """The kept states of all chains. The first two axes are always (chain, draw).
 
-    A *part* is the response or the missingness of one layer or section.
+    The arrays are public; the methods serve co3 itself, and may change. A *part* is the response
+    or the missingness of one layer or section.
 
     Attributes
     ----------
