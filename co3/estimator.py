@@ -110,9 +110,10 @@ class CoClustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         self.fit_ = fit(X, self.model, seed=seed, jobs=self.n_jobs, progress=False, **options)
         self.row_labels_, self.column_labels_ = self.fit_.row_labels, self.fit_.column_labels
         self.n_features_in_ = len(self.column_labels_)
-        vars(self).pop("feature_names_in_", None)
         if feature_names:
             self.feature_names_in_ = np.array(feature_names, dtype=object)
+        elif hasattr(self, "feature_names_in_"):
+            del self.feature_names_in_
         return self
 
     @property
