@@ -88,7 +88,10 @@ def stored_order(sheet: Sheet, columns: Sequence[int], options: Options) -> list
 def _levels(scale: Sequence[Any], options: Options) -> list[Level]:
     """A stored scale as the options make it: without gaps, and with recoded levels once."""
     meanings = (m for m in map(options.meaning, scale) if not isinstance(m, Gap))
-    return list({core.key(meaning): meaning for meaning in meanings}.values())
+    levels = list({core.key(meaning): meaning for meaning in meanings}.values())
+    # New numbers are a new order, as when a scale is reversed.
+    is_renumbered = options.recode and not any(isinstance(level, str) for level in levels)
+    return sorted(levels) if is_renumbered else levels
 
 
 def _refuse_zero_filling(scale: Sequence[Level], answers: Counter[Level]) -> None:

@@ -154,17 +154,18 @@ def _read_regular(
     # polars pads short lines in silence; the number of separators shows whether it had to.
     with path.open(encoding="utf-8", newline="") as file:
         found = _count(path, separator) - "".join(islice(file, start)).count(separator)
-    found -= sum(_quoted(series, separator) for series in sheet.series)
+    if _count(path, '"'):
+        found -= _quoted(sheet.series, separator)
     if found == frame.height * (width - 1) and width > 1:
         return True
     sheet.without_blank_rows()
     return found == sheet.height * (width - 1)
 
 
-def _quoted(series: pl.Series, separator: str) -> int:
-    if series.dtype.is_integer():
-        return 0
-    return int(series.str.count_matches(separator, literal=True).sum())
+def _quoted(columns: list[pl.Series], separator: str) -> int:
+    texts = [series for series in columns if series.dtype == pl.String]
+    cells = pl.concat(texts or [pl.Series([""])], rechunk=len(columns) > len(columns[0]))
+    return int(cells.str.count_matches(separator, literal=True).sum())
 
 
 def _parse(
@@ -218,13 +219,13 @@ def _fitted(record: list[str], width: int, line: int) -> list[str]:
 def _refuse_open_quotes(sheet: Sheet, separator: str) -> None:
     """A stray quotation mark makes one cell of the rest of its line and of the lines below."""
     width = len(sheet.names)
-    for at, series in enumerate(sheet.series):
-        for row in series.str.contains("\n", literal=True).arg_true():
-            rest, following, *_ = series[row].split("\n")
-            completes_line = rest.count(separator) == width - 1 - at
-            takes_next = following.count(separator) == width - 1 > 0
-            if completes_line and (takes_next or (at < width - 1 and following[:1] in ("", '"'))):
-                raise DataError(
-                    f"A quotation mark in line {sheet.lines[row]} is never closed. "
-                    "Close or remove it."
-                )
+    cells = pl.concat(sheet.series, rechunk=width > sheet.height)
+    for place in cells.str.contains("\n", literal=True).arg_true():
+        at, row = divmod(place, sheet.height)
+        rest, following, *_ = cells[place].split("\n")
+        completes_line = rest.count(separator) == width - 1 - at
+        takes_next = following.count(separator) == width - 1 > 0
+        if completes_line and (takes_next or (at < width - 1 and following[:1] in ("", '"'))):
+            raise DataError(
+                f"A quotation mark in line {sheet.lines[row]} is never closed. Close or remove it."
+            )

@@ -135,9 +135,12 @@ def _at_the_top(counts: Floats, pool: Floats, could_end: Bools) -> Misfit:
     rows = np.arange(len(counts))
     own_beyond = (counts.sum(axis=1) - counts.cumsum(axis=1)[rows, end]).clip(0)
     pool_beyond = (pool.sum() - pool.cumsum()[end]).clip(0)
+    at_end, before = counts[rows, end], counts[rows, (end - 1).clip(0)] * (end > 0)
+    # At the rate at which they thin out, about so many answers would have lain further on.
+    expected = at_end * at_end / np.maximum(before, at_end / 2).clip(1e-9)
     return Misfit(
-        _surprise(counts[rows, end], pool[end], pool_beyond) * could_end[end],
-        _surprise(pool[end], counts[rows, end], own_beyond) * could_end[end],
+        np.minimum(_surprise(at_end, pool[end], pool_beyond), expected) * could_end[end],
+        _surprise(pool[end], at_end, own_beyond) * could_end[end],
     )
 
 
@@ -154,12 +157,13 @@ def _surprise(stopping: Floats | float, passing: Floats, beyond: Floats) -> Floa
     return log_ways(stopping + passing) - log_ways(passing)
 
 
-def unusual_answers(profiles: Profiles, columns: Bools) -> Bools:
-    """The columns whose answers are spread quite unlike those of these, as skewed codes are."""
+def unusual_spread(profiles: Profiles, columns: Bools) -> Floats:
+    """From 0 to 1, how unlike these columns' each one's answers are spread, as skewed codes are."""
     columns = columns & (profiles.form == Form.STEPS)
     if columns.sum() < 4:
-        return np.zeros(profiles.width, dtype=bool)
+        return np.zeros(profiles.width)
     shares = profiles.histogram.cumsum(axis=1) / profiles.histogram.sum(axis=1).clip(1)[:, None]
     distance = np.abs(shares - np.median(shares[columns], axis=0)).max(axis=1)
-    usual = max(0.25, 2.5 * np.median(distance[columns]))
-    return np.asarray((distance > usual) & (profiles.answers >= 20))
+    typical = np.median(distance[columns])
+    wholly, partly = distance > max(0.25, 2.5 * typical), distance > max(0.15, 1.5 * typical)
+    return np.asarray((wholly / 2 + partly / 2) * (profiles.answers >= 20))

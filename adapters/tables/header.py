@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import cache
 
 import polars as pl
 
@@ -12,7 +13,8 @@ from co3.matrix import frames, word_scales
 from co3.matrix.levels import key
 from co3.matrix.notes import Note
 
-from .options import Gap, Meaning, Options, flag
+from .advice import Candidate, refusal
+from .options import Gap, Meaning, Options
 from .sheet import Sheet, tidy
 
 _SEARCHED_LINES = 40
@@ -85,18 +87,35 @@ def _padded(texts: list[str], width: int) -> list[str]:
     return texts[:width] + [""] * (width - len(texts))
 
 
+class _Tidied:
+    """Lines that are tidied when they are first looked at, since they can be very long."""
+
+    def __init__(self, records: list[list[str]]) -> None:
+        self._records, self._tidy = records, cache(tidy)
+        self._done: dict[int, list[str]] = {}
+
+    def __len__(self) -> int:
+        return len(self._records)
+
+    def __getitem__(self, at: int) -> list[str]:
+        if at not in self._done:
+            self._done[at] = list(map(self._tidy, self._records[at]))
+        return self._done[at]
+
+
 class _Lines:
     """The first lines that are not blank, each judged against those below it."""
 
     def __init__(
         self, records: list[list[str]], numbers: list[int], width: int, options: Options
     ) -> None:
-        self.texts = [list(map(tidy, record)) for record in records[: _SEARCHED_LINES + 10]]
+        self.texts = _Tidied(records[: _SEARCHED_LINES + 10])
         self.numbers, self.width, self.options = numbers, width, options
         compared = min(width, _COMPARED_COLUMNS)
-        self.cells = [[self._meaning(cell) for cell in _padded(r, compared)] for r in records]
-        self.used = len(
-            {n for record in records for n, c in enumerate(record[:width]) if c.strip()}
+        meaning = cache(self._meaning)
+        self.cells = [list(map(meaning, _padded(record, compared))) for record in records]
+        self.used = sum(
+            any(n < len(record) and record[n].strip() for record in records) for n in range(width)
         )
 
     def _meaning(self, cell: str) -> Meaning:
@@ -186,7 +205,7 @@ class _Lines:
 
     def names(self, at: int) -> list[str]:
         names = self.texts[at]
-        below = self.texts[at + 1 :]
+        below = (self.texts[n] for n in range(at + 1, len(self.texts)))
         if len(names) == self.width - 1 and any(texts[self.width - 1 :] > [""] for texts in below):
             return ["", *names]  # R's write.table leaves out the cell above the row names.
         width = max(self.width, max(n for n, name in enumerate(names, 1) if name))
@@ -247,9 +266,13 @@ class _Lines:
             return True
         unlikely = len(numbers) > 3 or (len(numbers) == 3 and (rows >= 10 or 0 in unseen))
         if doubt and unlikely and not self.options.header:
-            raise DataError(
+            raise refusal(
                 f"Line {self.numbers[at] + 1} counts {', '.join(numbers[:3])}, ... and could be "
-                f"column names or answers. Pass {flag('header', True)} or {flag('header', False)}."
+                "column names or answers.",
+                [
+                    Candidate({"header": True}, "as names"),
+                    Candidate({"header": False}, "as answers"),
+                ],
             )
         return False
 

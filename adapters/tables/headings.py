@@ -26,7 +26,7 @@ _TOPIC = re.compile(
     r"region|country|district|group|condition|treatment|class|status|weights?|educ(ation)?|income|"
     r"race|ethnicity|religion|marital( status)?|school|site|score|time|version|source|term|month|"
     r"(fe)?male|language|occupation|employment( status)?|department|arm|ballot|"
-    r"(n|num|number of) \w+|\w+ (count|timer?|rt|secs?|seconds|latency|elapsed?|complete)|"
+    r"(n|num|number of) \w+|(\w+ ){1,2}(count|timer?|rt|secs?|seconds|latency|elapsed?|complete)|"
     r"(what is )?your (\w+ ){0,3}(education|income|race|ethnicity|religion|status)\??"
 )
 _FREE_TEXT = re.compile(
@@ -36,6 +36,8 @@ _DIGITS = re.compile(r"\d+")
 _LAST_NUMBER = re.compile(r"\d+(?=\D*$)")
 _OPENING = re.compile(r"[^_.\[]+?(?=[_.]\S| ?\[| - |: )")
 _ENDING = re.compile(r"[_.]\w{1,12}$")
+_WORD_ENDING = re.compile(r"[_. ][^\W\d_]+$")
+_FIRST_WORDS = re.compile(r"(\S+ ){3}")
 _BEFORE_NUMBER = re.compile(r"[^\W\d]{0,4}(?=\d)")
 
 
@@ -43,7 +45,7 @@ class Headings:
     """For each column, what its name suggests.
 
     ``pattern`` numbers the ways in which several columns are named, such as q1, q2 or judge_a,
-    judge_b; it is -1 for a name that is like no other.
+    judge_b; it is -1 for a name that is like no other. ``lengths`` counts the words.
     """
 
     def __init__(self, sheet: Sheet) -> None:
@@ -53,6 +55,7 @@ class Headings:
         self.background = self._where(_BACKGROUND.fullmatch)
         self.topic = self._where(_TOPIC.fullmatch) & ~self.background
         self.identifying = self._where(frames.names_an_id)
+        self.lengths = np.array([self._words[shape].count(" ") + 1 for shape in self._shapes])
         self.pattern = _patterns(sheet.names, self._shapes)
 
     def _where(self, test: Callable[[str], object]) -> Bools:
@@ -77,11 +80,20 @@ def is_background(name: str) -> bool:
 
 def _patterns(names: list[str], shapes: list[str]) -> Ints:
     """Each name takes the closest likeness that enough names share."""
+    known = set(names)
+
+    def as_companion(at: int) -> str | None:
+        """The ending that makes a name of another, as pay_time of pay."""
+        ending = _WORD_ENDING.search(names[at])
+        return ending[0] if ending and names[at][: ending.start()] in known else None
+
     likenesses: list[tuple[Callable[[int], str | None], int]] = [
+        (as_companion, 3),
         (lambda at: _LAST_NUMBER.sub("0", names[at]) if "0" in shapes[at] else None, 2),
         (lambda at: shapes[at] if "0" in shapes[at] else None, 2),
         (lambda at: _found(_OPENING.match(names[at])), 3),
         (lambda at: _found(_ENDING.search(shapes[at])), 3),
+        (lambda at: _found(_FIRST_WORDS.match(names[at])), 3),
         (lambda at: _found(_BEFORE_NUMBER.match(names[at])), 3),
     ]
     patterns = np.full(len(names), -1)

@@ -1,6 +1,8 @@
 """What stands below and beside a table without being part of it."""
 
 import re
+from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -28,7 +30,8 @@ def trim(sheet: Sheet, fields: Ints | None = None) -> None:
         _refuse_short(sheet, fields[:end], blank)
     if not end:
         raise DataError("It has a header but no rows of data. Check that the export finished.")
-    sheet.series, sheet.lines = [series.head(end) for series in sheet.series], sheet.lines[:end]
+    if end < sheet.height:
+        sheet.series, sheet.lines = [series.head(end) for series in sheet.series], sheet.lines[:end]
     _drop_unused_columns(sheet)
     if not sheet.has_header and len(sheet.names) < width:
         sheet.remarks.append(
@@ -45,7 +48,7 @@ def _end(sheet: Sheet, blank: Ints, fields: Ints | None) -> int:
     while end - 1 in unused:
         end -= 1
     if footer:
-        first = next(filter(None, (tidy(series[min(footer)]) for series in sheet.series)))
+        first = next(_texts(sheet, min(footer)))
         remark = f"Skipped {sheet.count(len(footer))} at the end, from {first[:40]!r}."
         if _could_be_data(sheet, min(footer)):
             remark = Doubt(f"{remark} If that is a row of answers, give it another name.")
@@ -55,6 +58,11 @@ def _end(sheet: Sheet, blank: Ints, fields: Ints | None) -> int:
             f"Ignored {sheet.count(sheet.height - end)} of empty cells at the end."
         )
     return end
+
+
+def _texts(sheet: Sheet, row: int) -> Iterator[str]:
+    """The cells of a row that are not empty."""
+    return filter(None, (tidy(series[row]) for series in sheet.series))
 
 
 def _could_be_data(sheet: Sheet, row: int) -> bool:
@@ -67,15 +75,14 @@ def _could_be_data(sheet: Sheet, row: int) -> bool:
 
 def _footer(sheet: Sheet, rows: list[int], fields: Ints | None) -> list[int]:
     """Those of the last rows that are totals or footnotes."""
-    records = list(zip(*(series.gather(rows).to_list() for series in sheet.series), strict=True))
     start = len(rows)
     for at in range(len(rows) - 1, 0, -1):
-        texts = [text for text in map(tidy, records[at]) if text]
+        texts = list(islice(_texts(sheet, rows[at]), 2))
         label = word_scales.fold(texts[0]) if texts else ""
         if not isinstance(value_of(label), str) or word_scales.is_known(label):
             break
-        if label == "sd" and not any(map(_is_measurement, texts)):  # South Dakota, or a party
-            break
+        if label == "sd" and not any(map(_is_measurement, _texts(sheet, rows[at]))):
+            break  # South Dakota, or a party
         alone = len(texts) == 1
         short = fields is not None and fields[rows[at]] < len(sheet.names)
         apart = sheet.lines[rows[at]] > sheet.lines[rows[at - 1]] + 1

@@ -51,17 +51,26 @@ class Profiles:
         few = self._sum(self.is_word[self.counts.indices]) <= FEW_WORDS
         few[list(sheet.scales)] = True
         numeric, numbers = self._numbers(few, options)
+        for at, scale in sheet.scales.items():
+            # Labels stay on their scale beside a code that has none, which is then refused.
+            numeric[at] &= not all(isinstance(options.meaning(level), str) for level in scale)
         for at, categories in sheet.categories.items():
             numeric[at] &= not any(_OPEN_ENDED.fullmatch(str(level)) for level in categories)
         self._number = numbers[self.counts.indices]
         self._ordinary = numeric[self._column] & np.isfinite(self._number)
-        self._ordinary &= ~self._may_be_code(numbers, options)
+        codes = self._ordinary & self._may_be_code(numbers, options)
+        self._ordinary &= ~codes
+        self.has_codes = self._sum(codes) > 0
         self.low, self.high = self._extreme(np.fmin), self._extreme(np.fmax)
         self.form = np.select(
             [self._has_no_answers(few), numeric & self._has_steps(), numeric, few],
             [Form.EMPTY, Form.STEPS, Form.MEASURES, Form.WORDS],
             Form.TEXT,
         )
+        changes = np.count_nonzero(grid.which[:, 1:] != grid.which[:, :-1], axis=1)
+        # Waves and periods stand in runs, where answers change from one row to the next.
+        self.in_runs = (changes <= self.distinct) & (self.answers >= 20) & (self.distinct > 1)
+        self.in_runs &= 10 * self.counts.max(axis=1).toarray().ravel() < 8 * self.answers
         self.axis, self.histogram = self._histogram()
         self.fractions = self._among_ordinary(np.floor(self._number) != self._number)
 

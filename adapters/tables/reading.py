@@ -67,7 +67,7 @@ def from_source(source: Source, options: Options) -> Reading:
         article = "an" if source.format.startswith("R ") else "a"
         reason = f"{article} {source.format}, which says itself what its answers are"
         options.refuse(f"{_ROLE_OPTIONS}{' sections' * bool(options.named_sections)}", reason)
-        data, laid_out = _from_matrix(source.content, options), source.layout
+        data, laid_out = _from_matrix(source.content, source, options), source.layout
         remarks = list(source.remarks)
     if options.transpose and isinstance(data, OrdinalMatrix):
         data = data.transpose()
@@ -75,11 +75,13 @@ def from_source(source: Source, options: Options) -> Reading:
     return Reading(data, source.format, laid_out, tuple(remarks), tuple(distinct(candidates)))
 
 
-def _from_matrix(matrix: OrdinalMatrix, options: Options) -> OrdinalMatrix | Sections:
-    if not options.has_sections:
-        return recode(matrix, options)
-    options.refuse("levels", "the sections of a table that has one scale")
-    return Sections({"answers": recode(matrix, options)})
+def _from_matrix(
+    matrix: OrdinalMatrix, source: Source, options: Options
+) -> OrdinalMatrix | Sections:
+    if options.has_sections:
+        options.refuse("levels", "the sections of a table that has one scale")
+    matrix = matrix if source.is_coded else recode(matrix, options)
+    return Sections({"answers": matrix}) if options.has_sections else matrix
 
 
 def _from_sheet(

@@ -103,6 +103,8 @@ class _Review:
         self._doubt_others()
         self._doubt_share(rivals)
         self._tell_of_rivals(rivals)
+        if any(isinstance(remark, Doubt) for remark in self.choice.remarks):
+            self._offer_the_core()
         if self.choice.candidates:
             self.choice.candidates.insert(0, offer(evidence, best))
 
@@ -114,6 +116,16 @@ class _Review:
         self.choice.candidates += [
             offer(self.evidence, self.best, members) for members in alternatives if members.any()
         ]
+
+    def _offer_the_core(self) -> None:
+        """Without every member of which anything is amiss, if that leaves most."""
+        evidence, members, weights = self.evidence, self.members, self.best.weights
+        akin = members & evidence.headings.akin(members)
+        sure = (
+            akin if 2 * akin.sum() > members.sum() else weights >= np.median(weights[members]) - 1
+        )
+        if 1 < sure.sum() < members.sum() <= MANY_COLUMNS:
+            self.choice.candidates.append(offer(evidence, self.best, sure))
 
     def _doubt_members(self) -> None:
         members, family = self.members, self.best.family

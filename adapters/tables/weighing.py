@@ -25,7 +25,8 @@ from .vocabularies import word_families
 CLOSE = 2.0
 _ON_THE_SCALE, _ON_A_BINARY_SCALE = 3.5, 2.5
 _NAMED_ALIKE, _NAMED_UNLIKE, _BACKGROUND_NAME, _TOPIC_NAME = 2.0, -3.0, -5.0, -2.0
-_AMID, _DETACHED, _SPREAD_UNLIKE = 1.0, -1.0, -2.0
+_AMID, _DETACHED = 1.0, -1.0
+_SPREAD_UNLIKE, _IN_RUNS, _OWN_CODES = -2.0, -4.0, -1.0
 # Answers that keep to a part of the scale, or pass it slightly, are odd but do occur.
 _MILD_MISFIT, _GROSS_MISFIT = 3.2, 9.0
 # No questionnaire is this long; votes and ratings are, and have all sorts of columns.
@@ -125,9 +126,7 @@ class Evidence:
         weights += _AMID * amid
         if 2 * (beside & fitting).sum() > fitting.sum():
             weights += _DETACHED * ~(beside | akin)
-        if family.levels > 3 and family.span is not None:
-            unusual = families.unusual_answers(self.profiles, fitting)
-            weights += _SPREAD_UNLIKE * (unusual & ~akin & ~amid)
+        weights += self._by_spread(family, fitting, akin) * ~(akin | amid)
         if strict:
             foreign |= (family.own.worst >= APART) & (self.profiles.distinct > 1)
         if fitting.sum() > MANY_COLUMNS:
@@ -140,14 +139,29 @@ class Evidence:
 
     def _by_name(self, fitting: Bools, akin: Bools) -> Floats:
         headings = self.headings
-        patterned = headings.pattern >= 0
-        usual = (fitting & akin).sum() >= max(3, 0.7 * fitting.sum())
+        most = max(3, 0.7 * fitting.sum())
+        if (fitting & (headings.lengths > 3)).sum() >= most:
+            # Questions in full words need have nothing else in common.
+            unlike = (headings.lengths < 3) & ~akin
+        else:
+            unlike = (headings.pattern < 0) & ((fitting & akin).sum() >= most)
         return np.asarray(
             _NAMED_ALIKE * akin
-            + _NAMED_UNLIKE * (usual & ~patterned)
+            + _NAMED_UNLIKE * unlike
             + _BACKGROUND_NAME * headings.background
             + _TOPIC_NAME * headings.topic
         )
+
+    def _by_spread(self, family: Family, fitting: Bools, akin: Bools) -> Floats:
+        """What speaks against a column that neither its name nor its place speaks for."""
+        profiles = self.profiles
+        weights = np.zeros(profiles.width)
+        for oddity, weight in ((profiles.in_runs, _IN_RUNS), (profiles.has_codes, _OWN_CODES)):
+            weights += weight * oddity * (4 * (oddity & fitting).sum() <= fitting.sum())
+        if family.levels > 3 and family.span is not None:
+            peers = fitting & akin if (fitting & akin).sum() > 3 else fitting
+            weights += _SPREAD_UNLIKE * families.unusual_spread(profiles, peers)
+        return weights
 
     def _by_values(self, family: Family, akin: Bools) -> Floats:
         """What it costs a column to fall short of the scale, or to pass it."""

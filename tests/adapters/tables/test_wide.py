@@ -112,7 +112,7 @@ def test_header_and_names_are_told_from_answers(read, content, shape, first_row,
 
 def test_a_first_line_that_counts_is_asked_about(read):
     content = survey().replace("q", "")
-    with pytest.raises(DataError, match=r"Line 1 counts .*header=True.*header=False"):
+    with pytest.raises(DataError, match=r"(?s)Line 1 counts .*header=True.*header=False"):
         read(content)
     assert [read(content, header=h).shape[0] for h in (True, False)] == [40, 41]
     assert read(content.replace("1,2,3,4,5", "0,1,2,3,4", 1)).shape == (40, 5)
