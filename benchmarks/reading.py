@@ -1,4 +1,4 @@
-"""Reading a long CSV file of ratings, against ``polars.read_csv`` on the same file."""
+"""Reading CSV: long ratings against ``polars.read_csv``, and many columns against many rows."""
 
 import multiprocessing
 import tempfile
@@ -14,6 +14,7 @@ from co3.adapters import tables
 
 RATINGS = 10_000_000
 USERS, MOVIES = 70_000, 10_000
+TALL = 20_000, 100
 REPEATS = 3
 
 
@@ -46,6 +47,26 @@ def time_reading(path: Path, with_co3: bool) -> tuple[float, float]:
     return seconds, peak_gigabytes()
 
 
+def seconds_for_shape(path: Path, shape: tuple[int, int]) -> float:
+    """The least processor time for a wide table of answers from 1 to 5, with names and gaps."""
+    cells = np.random.default_rng(0).choice(["", *"12345"], shape).tolist()
+    header = ",".join(["id", *(f"q{n}" for n in range(shape[1]))])
+    path.write_text("\n".join([header, *(f"r{n},{','.join(row)}" for n, row in enumerate(cells))]))
+    times = []
+    for _ in range(REPEATS):
+        start = time.process_time()
+        found = tables.read(path).shape
+        times.append(time.process_time() - start)
+        if found != shape:
+            raise RuntimeError(f"Read {found} of {shape}.")
+    return min(times)
+
+
+def shapes(folder: Path) -> dict[str, float]:
+    tall, wide = (seconds_for_shape(folder / "wide.csv", s) for s in (TALL, TALL[::-1]))
+    return {"20,000 x 100: processor seconds": tall, "100 x 20,000 / 20,000 x 100": wide / tall}
+
+
 def run() -> dict[str, float]:
     """The best of three alternating runs, each in a new process so that the peak is its own."""
     results = {}
@@ -62,4 +83,5 @@ def run() -> dict[str, float]:
             results[f"{ids} ids: polars.read_csv, seconds"] = polars
             results[f"{ids} ids: tables.read / polars.read_csv"] = ours / polars
             results[f"{ids} ids: peak memory, GB"] = max(peak for _, peak in runs[1::2])
+        results |= shapes(Path(folder))
     return results

@@ -18,7 +18,6 @@ from .folder import (
     discard_checkpoints,
 )
 from .output import Outcome, Output, Writer
-from .output import nouns as nouns
 from .plan import Plan
 
 

@@ -10,9 +10,10 @@ import typer
 import co3
 from co3._util.spelling import quoted
 
-from . import results, terminal
+from . import terminal
 from .folder import claim_file
 from .options import Overwrite, flag, option, whole_numbers
+from .output import nouns
 from .reader import Reader
 
 _Table = Annotated[Path | None, option("The table to write: .csv or .parquet.", "FILE")]
@@ -144,9 +145,9 @@ def _write_table(matrix: "co3.OrdinalMatrix", path: Path, overwrite: bool) -> No
     from .. import tables
 
     tables.write(matrix, path, overwrite=overwrite)
-    (rows, columns), nouns = matrix.shape, results.nouns(matrix)
+    (rows, columns), sides = matrix.shape, nouns(matrix)
     terminal.result(
-        f"Wrote {path}: {rows:,} {nouns[0]} x {columns:,} {nouns[1]}; {matrix.n_observed:,} "
+        f"Wrote {path}: {rows:,} {sides[0]} x {columns:,} {sides[1]}; {matrix.n_observed:,} "
         f"answers, {matrix.n_missing:,} missing, {matrix.n_excluded:,} excluded.\n"
         f"Next: co3 fit {quoted(path)} --out {quoted(Path(path.stem))}"
     )

@@ -1,7 +1,8 @@
 """From the distinct cells of a table to a scale and codes."""
 
+import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,10 @@ from co3.matrix.ordinal import OrdinalMatrix
 
 from . import stored
 from .binning import binned
-from .options import Gap, Options, flag, origin
+from .options import Gap, Meaning, Options, flag, origin
 from .sheet import Doubt, Sheet
+
+_CODE = re.compile(r"([A-Za-z]{1,3})(\d{1,4})")
 
 
 def code_cells(
@@ -83,6 +86,14 @@ def stored_order(sheet: Sheet, columns: Sequence[int], options: Options) -> list
     alphabetical = sorted(map(str, order)) == list(map(str, order)) or words == sorted(words)
     counting = len(words) == 1 < len(order) - 1
     return order if len(order) == 2 or counting or not alphabetical else None
+
+
+def numbered_codes(meanings: Iterable[Meaning]) -> list[str]:
+    """Answers such as LimeSurvey's A1, A2, ... by their numbers, if all are of that kind."""
+    codes = {str(m): _CODE.fullmatch(str(m)) for m in meanings if not isinstance(m, Gap)}
+    numbers = {code: int(match[2]) for code, match in codes.items() if match}
+    is_one_kind = len({match and match[1] for match in codes.values()}) == 1
+    return sorted(numbers, key=numbers.__getitem__) if is_one_kind else []
 
 
 def _levels(scale: Sequence[Any], options: Options) -> list[Level]:

@@ -91,26 +91,31 @@ def _separator(lines: list[str], options: Options) -> str:
     if lines and (stated := re.match(r'"?sep=([^\r\n])', lines[0], re.I)):
         return stated[1]
     lines = lines[int(options.skip_lines or 0) :]
-    fits = {s: _fit(lines, s, options) for s in SEPARATORS if any(s in line for line in lines)}
-    marks = {s: fit for s, fit in fits.items() if s != " " and fit[0] >= 0.5}
-    if not marks and fits.get(" ", (0, 0))[0] >= 0.8:
+    used = [s for s in SEPARATORS if s != " " and any(s in line for line in lines)]
+    fits = {separator: _regularity(lines, separator) for separator in used}
+    best = max(fits.values(), default=0)
+    if best < 0.5 and _regularity(lines, " ") >= 0.8:
         return " "
-    marks = marks or {s: fit for s, fit in fits.items() if s != " " and fit[0] > 0}
-    best = max((share for share, _ in marks.values()), default=0)
-    close = [s for s in marks if marks[s][0] >= 0.6 * best]
-    return max(close, key=lambda s: marks[s][::-1], default=",")
+    least = max(0.6 * best, 0.5 * (best >= 0.5))
+    close = [separator for separator, fit in fits.items() if fit >= least and fit > 0]
+    if len(close) > 1:
+        return max(close, key=lambda s: (_answers(lines, s, options), fits[s]))
+    return close[0] if close else ","
 
 
-def _fit(lines: list[str], separator: str, options: Options) -> tuple[float, int]:
-    """The share of records that have the usual number of fields, and how many answers result."""
+def _regularity(lines: list[str], separator: str) -> float:
+    """The share of records that have the usual number of fields."""
     try:
-        records = [record for record in _records(lines, separator) if "".join(record).strip()]
+        lengths = [len(record) for record in _records(lines, separator) if "".join(record).strip()]
     except DataError:
-        return 0, 0
-    widths = Counter(len(record) for record in records if len(record) > 1)
-    cells = Counter(chain.from_iterable(record[:100] for record in records if len(record) > 1))
-    answers = sum(n for cell, n in cells.items() if options.is_answer(options.meaning(cell)))
-    return max(widths.values(), default=0) / max(1, len(records)), answers
+        return 0
+    return max(Counter(n for n in lengths if n > 1).values(), default=0) / max(1, len(lengths))
+
+
+def _answers(lines: list[str], separator: str, options: Options) -> int:
+    records = (record[:100] for record in _records(lines, separator) if len(record) > 1)
+    cells = Counter(chain.from_iterable(records))
+    return sum(n for cell, n in cells.items() if options.is_answer(options.meaning(cell)))
 
 
 def _count(path: Path, separator: str) -> int:

@@ -63,8 +63,11 @@ def usual_span(profiles: Profiles, columns: Bools) -> Bools:
         small = columns & (np.abs(low) <= 10)
         return np.asarray(small if small.any() else columns)
     spans = Counter(zip(low[spanned].tolist(), high[spanned].tolist(), strict=True))
-    middle = np.quantile([low[spanned], high[spanned]], 0.5, axis=1, method="lower")
+    middle = np.array(_middle_span(profiles, spanned))
     best = max(spans, key=lambda span: (spans[span], -np.abs(span - middle).sum(), -span[1]))
+    if best[1] > SHORT_SCALE and spans[best] < 3:
+        # On a long scale, hardly two columns reach the very same ends.
+        return np.asarray(spanned & (high > SHORT_SCALE))
     return np.asarray(spanned & (low == best[0]) & (high == best[1]))
 
 
@@ -75,15 +78,13 @@ def of_steps(profiles: Profiles, columns: Bools, seed: Bools, patterns: Ints) ->
     if not pool.any():
         return of_words(columns, 1, ordered=True)
     low, high = float(np.nanmin(profiles.low[seed])), float(np.nanmax(profiles.high[seed]))
-    reach = max(high - low, 4)
-    floor = min(-5, low - reach) if low <= 10 else min(SHORT_SCALE, low - 0.5)
-    columns = columns & ~(profiles.lies_outside(floor, max(10, high + reach)) & ~seed)
+    columns = columns & ~(_far_from(profiles, low, high) & ~seed)
     own = _misfit(counts, pool, profiles.axis)
     if not profiles.fractions[seed].any():
         fractions = profiles.fractions * np.minimum(1, _MOST_ANSWERS / profiles.answers.clip(1))
         own.wider[:] += _surprise(pool.sum(), (counts.sum(axis=1) - fractions).clip(0), fractions)
     if high - low > 2 * SHORT_SCALE:
-        own.narrower[:] += _unlike_range(profiles, low, high)
+        own.narrower[:] += _unlike_range(profiles, *_middle_span(profiles, seed))
     joint = _jointly(counts, pool, profiles.axis, np.where(columns, patterns, -1), seed)
     levels = int(np.count_nonzero(counts[columns & (own.worst < FITS)].sum(axis=0)))
     if not (profiles.low < profiles.high)[columns].any():
@@ -91,13 +92,28 @@ def of_steps(profiles: Profiles, columns: Bools, seed: Bools, patterns: Ints) ->
     return Family(columns, levels, own, joint, (low, high), seed=seed)
 
 
+def _far_from(profiles: Profiles, low: float, high: float) -> Bools:
+    """The columns that cannot be on a scale however few their answers, as ages beside 1 to 5."""
+    reach = max(high - low, 4)
+    ceiling = max(10 if high <= SHORT_SCALE else 100, high + reach)
+    short = (low > 10) & (profiles.high <= 10)
+    return np.asarray(short | profiles.lies_outside(min(-5, low - reach), ceiling))
+
+
 def of_measures(profiles: Profiles, columns: Bools, likely: Bools) -> Family:
     """Continuous ratings, which share a scale if they cover the range of the ``likely`` ones."""
-    spans = [profiles.low[likely], profiles.high[likely]]
-    low, high = np.quantile(spans, 0.5, axis=1, method="lower")
+    low, high = _middle_span(profiles, likely)
     own = Misfit(np.zeros(profiles.width), _unlike_range(profiles, low, high) / 2)
     levels = int(profiles.distinct[likely].max())
-    return Family(columns, levels, own, Misfit.none(profiles.width), (low, high), measured=True)
+    return Family(
+        columns, levels, own, Misfit.none(profiles.width), (low, high), measured=True, seed=likely
+    )
+
+
+def _middle_span(profiles: Profiles, columns: Bools) -> tuple[float, float]:
+    ends = [profiles.low[columns], profiles.high[columns]]
+    low, high = np.nanquantile(ends, 0.5, axis=1, method="lower")
+    return float(low), float(high)
 
 
 def _unlike_range(profiles: Profiles, low: float, high: float) -> Floats:

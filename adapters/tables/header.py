@@ -196,7 +196,13 @@ class _Lines:
         """Whether a line of different cells starts with a heading such as "id"."""
         words, corner = [text for text in self.texts[at] if text], self.texts[at][0]
         heading = any(map(str.isalpha, corner)) and frames.names_an_id(corner)
-        return heading and len(set(words)) == len(words)
+        # "No" also numbers rows, but then it is no answer further down.
+        recurs = any(self.cells[at][0] in cells for cells in self.cells[at + 1 :])
+        return (
+            heading
+            and len(set(words)) == len(words)
+            and not (recurs and word_scales.is_known(corner))
+        )
 
     def fills_gaps(self, at: int) -> bool:
         """Whether a line names the items of groups that the line above it names once."""

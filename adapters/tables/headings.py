@@ -26,7 +26,7 @@ _TOPIC = re.compile(
     r"region|country|district|group|condition|treatment|class|status|weights?|educ(ation)?|income|"
     r"race|ethnicity|religion|marital( status)?|school|site|score|time|version|source|term|month|"
     r"(fe)?male|language|occupation|employment( status)?|department|arm|ballot|"
-    r"(n|num|number of) \w+|(\w+ ){1,2}(count|timer?|rt|secs?|seconds|latency|elapsed?|complete)|"
+    r"(n|num|number of) \w+|(\w+ ){1,2}(count|timer?|rt|secs?|seconds|latency|elapsed?)|"
     r"(what is )?your (\w+ ){0,3}(education|income|race|ethnicity|religion|status)\??"
 )
 _FREE_TEXT = re.compile(
@@ -38,6 +38,7 @@ _OPENING = re.compile(r"[^_.\[]+?(?=[_.]\S| ?\[| - |: )")
 _ENDING = re.compile(r"[_.]\w{1,12}$")
 _WORD_ENDING = re.compile(r"[_. ][^\W\d_]+$")
 _FIRST_WORDS = re.compile(r"(\S+ ){3}")
+_FIRST_LETTERS = re.compile(r"[^\W\d]{4}(?=\w+$)")
 _BEFORE_NUMBER = re.compile(r"[^\W\d]{0,4}(?=\d)")
 
 
@@ -53,6 +54,7 @@ class Headings:
         words = {shape: frames.heading(shape) for shape in set(self._shapes)}
         self._words = words if sheet.has_header else dict.fromkeys(words, "0")
         self.background = self._where(_BACKGROUND.fullmatch)
+        self.background |= [name.endswith("_complete") for name in sheet.names]  # REDCap's
         self.topic = self._where(_TOPIC.fullmatch) & ~self.background
         self.identifying = self._where(frames.names_an_id)
         self.lengths = np.array([self._words[shape].count(" ") + 1 for shape in self._shapes])
@@ -94,6 +96,7 @@ def _patterns(names: list[str], shapes: list[str]) -> Ints:
         (lambda at: _found(_OPENING.match(names[at])), 3),
         (lambda at: _found(_ENDING.search(shapes[at])), 3),
         (lambda at: _found(_FIRST_WORDS.match(names[at])), 3),
+        (lambda at: _found(_FIRST_LETTERS.match(names[at])), 3),
         (lambda at: _found(_BEFORE_NUMBER.match(names[at])), 3),
     ]
     patterns = np.full(len(names), -1)

@@ -39,7 +39,7 @@ def _starts_with_ids(sheet: Sheet, grid: Grid, profiles: Profiles, options: Opti
     if len(numbers) < len(values):
         return False
     declared = [level for level in options.declared if not isinstance(level, str)]
-    highest = max(5, *declared, np.nanmax(profiles.high[1:], initial=0))
+    highest = max(5, *declared, float(np.nanmax(profiles.high[1:], initial=0)))
     if numbers not in (list(range(sheet.height)), list(range(1, sheet.height + 1))):
         return sheet.height > 7 and highest <= 10 and sum(n > highest for n in numbers) > 2
     # A few rows counting 1, 2, 3 could be answers, unless the heading is unlike "q1", "q2".

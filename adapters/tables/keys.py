@@ -6,7 +6,6 @@ from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
 from co3._util.arrays import Ints
@@ -47,7 +46,8 @@ def size(columns: Sequence[Which]) -> int:
         if at > 1:
             lines = np.unique(lines, return_inverse=True)[1]
         lines = lines * (int(which.max()) + 1) + which
-    return pl.Series(lines).n_unique()
+    lines.sort()
+    return 1 + int(np.count_nonzero(lines[1:] != lines[:-1]))
 
 
 def completions(

@@ -87,7 +87,8 @@ def find(sheet: Sheet, options: Options) -> tuple[Triple | None, list[Candidate]
         return None, []
     best, triple = readings[0], readings[0].triples[0]
     close = [r for r in readings[1:4] if r.score > best.score - 1 and search.differ(best, r)]
-    offered = [search.offer(t) for reading in (best, *close) for t in reading.triples[:4]]
+    triples = [triple for reading in (best, *close) for triple in reading.triples[:4]]
+    offered = [candidate for triple in triples for candidate in search.offers(triple)]
     if best.unclear or (best.score < _LIKELY and not stated):
         both = sheet.named([*best.rows, *best.columns])
         raise refusal(
@@ -95,7 +96,7 @@ def find(sheet: Sheet, options: Options) -> tuple[Triple | None, list[Candidate]
             f"{sheet.named(best.values)}{', or a wide one' * (not stated)}.",
             offered if stated else [*offered, _AS_WIDE],
         )
-    if len(offered) == 1:
+    if len(triples) == 1:
         return triple, []
     sheet.remarks.append(Doubt("Other columns could name the cells, or hold the answers."))
     return triple, offered
@@ -109,7 +110,11 @@ def as_long(sheet: Sheet, options: Options) -> list[Candidate]:
     readings = search.readings()
     close = [reading for reading in readings[1:] if reading.score > readings[0].score - _NAMED]
     others = [reading for reading in close if search.differ(readings[0], reading)]
-    return [search.offer(reading.triples[0]) for reading in [*readings[:1], *others[:2]]]
+    offers = [search.offers(reading.triples[0]) for reading in [*readings[:1], *others[:2]]]
+    # Readings that need a longer key merely shuffle the same columns.
+    offers = offers[:1] if offers and len(offers[0]) > 1 else offers
+    whole = [found for found in offers if "duplicates" not in found[0].options]
+    return [candidate for found in whole or offers for candidate in found]
 
 
 def _given(sheet: Sheet, options: Options) -> dict[str, tuple[int, ...]]:
@@ -245,7 +250,8 @@ class _Search:
         by_chance = self.height - cells * (1 - (1 - 1 / cells) ** self.height)
         is_grid = self.height - lines <= 0.5 * by_chance + 1e-6
         score = min(surprise, _MOST_FOR_A_GRID) * is_grid + 2 * (lines / self.height - 1)
-        if doubtful and not self._looks_listed(rows + columns):
+        is_telling = len(doubtful) == 1 and lines == self.height and surprise > _MOST_FOR_A_GRID
+        if doubtful and not is_telling and not self._looks_listed(rows + columns):
             score = min(score, 0) + _KEY_LIKE_ANSWERS
         score += _KEY_LIKE_ANSWERS * len(doubtful)
         for key, named in ((rows, self.rows), (columns, self.columns)):
@@ -315,16 +321,17 @@ class _Search:
             for rows, columns in ((second.rows, second.columns), (second.columns, second.rows))
         )
 
-    def offer(self, triple: Triple) -> Candidate:
+    def offers(self, triple: Triple) -> list[Candidate]:
         """The whole of a reading: with a longer key, or ``duplicates``, if cells repeat."""
         if self.options.duplicates or self.size(triple.rows + triple.columns) == self.height:
-            return triple.candidate(self.sheet)
+            return [triple.candidate(self.sheet)]
         which = {at: column.which for at, column in enumerate(self.cells)}
         others = [at for at in self.free if at not in triple.used]
-        for rows, columns in keys.completions(triple.rows, triple.columns, which, others):
-            return Triple(rows, columns, triple.values).candidate(self.sheet)
+        longer = keys.completions(triple.rows, triple.columns, which, others)
         description = "a long table, keeping the last answer where a cell has several"
-        return triple.candidate(self.sheet, description, duplicates="last")
+        return [Triple(*sides, triple.values).candidate(self.sheet) for sides in longer] or [
+            triple.candidate(self.sheet, description, duplicates="last")
+        ]
 
 
 def _narrowed(columns: list[int], preferred: list[int]) -> list[int]:

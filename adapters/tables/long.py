@@ -3,11 +3,13 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import polars as pl
 from scipy import sparse
 
+from co3._util.arrays import Ints
 from co3._util.wording import counted
 from co3.errors import DataError
 from co3.matrix import triples
@@ -64,7 +66,7 @@ def widened(sheet: Sheet, triple: Triple, options: Options) -> tuple[Sheet, Opti
     row_notes, column_notes = notes_of(sheet, triple, rows, columns)
     _report(sheet, triple)
     texts = [[None if v is None else str(v) for v in note] for note in row_notes.values()]
-    leading = [pl.Series(values, dtype=pl.String) for values in (rows.names, *texts)]
+    leading = [pl.Series(rows.names), *(pl.Series(values, dtype=pl.String) for values in texts)]
     wide = Sheet(
         ["", *row_notes, *columns.names],
         [*leading, *(padded.gather(column) for column in lines)],
@@ -73,7 +75,7 @@ def widened(sheet: Sheet, triple: Triple, options: Options) -> tuple[Sheet, Opti
         remarks=sheet.remarks,
     )
     notes = [f"@{at + 1}" for at in range(1, len(leading))]
-    unset = dict.fromkeys(("columns", "values", "duplicates", "layout"))
+    unset: dict[str, Any] = dict.fromkeys(("columns", "values", "duplicates", "layout"))
     return wide, replace(options, rows="@1", notes=notes, **unset)
 
 
@@ -135,7 +137,7 @@ def _pivot(
     return triples.to_csr(rows.which[kept], columns.which[kept], codes[kept], shape)
 
 
-def _kept(rows: Key, columns: Key, duplicates: str) -> np.ndarray:
+def _kept(rows: Key, columns: Key, duplicates: str) -> Ints:
     """The first or the last line of each cell."""
     if duplicates == "first":
         return triples.first_of_each(rows.which, columns.which)

@@ -2,7 +2,6 @@
 
 import enum
 import math
-import numbers
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -175,7 +174,7 @@ class Options:
         if self.bins is None:
             return None
         parts = [part for item in listed(self.bins) for part in str(item).split(",")]
-        values = [v for v in map(core.plain, parts) if isinstance(v, numbers.Real)]
+        values = [v for v in map(core.plain, parts) if isinstance(v, int | float)]
         if len(values) == len(parts) and all(map(math.isfinite, values)):
             if len(values) == 1 and values[0] in range(2, core.MAX_LEVELS + 1):
                 return int(values[0])

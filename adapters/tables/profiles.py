@@ -116,7 +116,9 @@ class Profiles:
         plain, numbered = self.share(~self.is_word), self.share(~np.isnan(numbers))
         words = self._sum(self.is_word[self.counts.indices])
         mostly = (plain >= 0.5) | (few & (numbered >= 0.5))
-        numeric = (plain > 0) & (mostly | ((words <= 3) & (self.share(known) < 0.5)))
+        numeric = (
+            (plain > 0) & (mostly | (words <= 3)) & (self.share(known & np.isnan(numbers)) < 0.5)
+        )
         # Where only a scale's ends are labelled, a column may happen to hold nothing else.
         ends = ~np.isnan(numbers) & (2 * self.users(numeric) >= self.users(few)) & self.is_word
         return numeric | (few & (self.share(ends) == 1)), numbers
@@ -139,10 +141,10 @@ class Profiles:
         number, column = self._number, self._column
         has = {n: self._sum(number == n) > 0 for n in (0, 3, 6, 7, 8, 10)}
         apart = (number > 10) | (number < -5) | ((number < 0) & (has[3] & ~has[0])[column])
-        unbroken = np.ones(self.width, dtype=bool)
+        unbroken, is_high = np.ones(self.width, dtype=bool), has[10] | (self._sum(number < 7) == 0)
         for code in (7, 8, 9):
             unbroken &= has[code - 1]
-            apart |= (number == code) & ~(unbroken | has[10])[column]
+            apart |= (number == code) & ~(unbroken | is_high)[column]
         # A column with many different numbers, such as a slider, meets 77 or -9 by right.
         varied = self.distinct > 2 * SHORT_SCALE
         apart &= ~varied[column] | (np.abs(number) > _LARGEST_STEP)
@@ -181,4 +183,7 @@ def _by_meaning(grid: Grid, options: Options) -> tuple[list[Level], sparse.csr_a
             values.append(positions.setdefault(value, len(positions)))
     shape = len(grid.cells), len(positions)
     merging = sparse.csr_array((np.ones(len(cells)), (cells, values)), shape=shape)
-    return list(positions), grid.counts @ merging
+    counts = grid.counts @ merging
+    # Otherwise SciPy would reorder the entries at some later call, under the arrays made of them.
+    counts.sum_duplicates()
+    return list(positions), counts

@@ -6,22 +6,22 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from co3._util.arrays import Bools
-from co3._util.wording import counted
 from co3.errors import DataError
-from co3.matrix.levels import listing
 
 from .advice import Candidate, refusal
+from .evidence import Evidence, positions
 from .families import APART
+from .membership import CLOSE, MANY_COLUMNS
+from .offers import ALL_SCALES, offer, scale_of, with_empty
 from .options import flag
 from .profiles import SHORT_SCALE, Form
 from .selection import selector
 from .sheet import Doubt
-from .weighing import CLOSE, MANY_COLUMNS, Block, Evidence
+from .weighing import Contender, contenders
 
 # A rival with more than these shares of the best score is refused for, and warned of.
 _REFUSED, _WARNED = 2 / 3, 1 / 3
 _MOST_RIVALS = 6
-ALL_SCALES = Candidate({"sections": "auto"}, "every scale as a section of its own")
 
 
 @dataclass
@@ -35,81 +35,49 @@ class Choice:
 
 def choose(evidence: Evidence) -> Choice:
     """The best set of columns, unless another is nearly as good."""
-    sheet, blocks = evidence.sheet, evidence.blocks()
-    if not blocks:
+    sheet, ranked = evidence.sheet, contenders(evidence)
+    if not ranked:
         if (empty := evidence.free & ~evidence.filled & ~evidence.headings.background).any():
-            return Choice(_positions(empty))
+            return Choice(positions(empty))
         raise DataError(
             f"None of the columns {sheet.named(range(len(sheet.names)))} seems to hold answers. "
             f"Name them with {flag('answers')}, or check {flag('separator')}."
         )
-    best = max(blocks, key=lambda block: block.members.sum() > 1 and block.score > 0.5)
-    rivals = [b for b in blocks if b is not best and b.members.sum() > 1][:_MOST_RIVALS]
+    best = max(ranked, key=lambda contender: contender.members.sum() > 1 and contender.score > 0.5)
+    rivals = [b for b in ranked if b is not best and b.members.sum() > 1][:_MOST_RIVALS]
     if rivals and rivals[0].score > _REFUSED * best.score:
         raise refusal(
             f"The columns {sheet.named(best.columns)} are on one scale, and "
             f"{sheet.named(rivals[0].columns)} on another.",
-            [*(offer(evidence, block) for block in (best, *rivals)), ALL_SCALES],
+            [*(offer(evidence, contender) for contender in (best, *rivals)), ALL_SCALES],
         )
-    return _Review(evidence, best, rivals).choice
-
-
-def offer(evidence: Evidence, block: Block, members: Bools | None = None) -> Candidate:
-    """The option that reads a block, or other ``members`` on its scale."""
-    members = with_empty(evidence, block.members if members is None else members)
-    columns = _positions(members)
-    options: dict[str, object] = {"answers": selector(evidence.sheet, columns)}
-    if block.family.measured and evidence.options.binning is None:
-        options["bins"] = 5
-    return Candidate(options, f"{counted(len(columns), 'column')} {scale_of(evidence, members)}")
-
-
-def scale_of(evidence: Evidence, members: Bools) -> str:
-    profiles = evidence.profiles
-    if (spanned := members & (profiles.low <= profiles.high)).any():
-        return f"from {profiles.low[spanned].min():g} to {profiles.high[spanned].max():g}"
-    users = profiles.users(members)
-    return f"with {listing([profiles.values[at] for at in np.flatnonzero(users)], 3)}"
-
-
-def with_empty(evidence: Evidence, members: Bools) -> Bools:
-    """The members, and the questions among them that nobody answered."""
-    headings = evidence.headings
-    empty = evidence.free & ~evidence.filled & ~headings.background
-    if not empty.any():
-        return members
-    (amid, beside), akin = evidence.neighbours(members), headings.akin(members)
-    patterned = (akin & members).sum() >= max(2, 0.7 * members.sum())
-    longest = max(len(evidence.sheet.names[at]) for at in _positions(members))
-    joining = empty & akin & (beside | ~evidence.neighbours(~members & evidence.free)[0])
-    for at in _positions(empty & ~akin & (amid if patterned else beside)):
-        is_like = len(evidence.sheet.names[at]) <= 2 * longest + 5 and not headings.topic[at]
-        is_like &= not patterned or headings.pattern[at] >= 0
-        joining[at] = is_like and not headings.asks_for_text(at)
-    return np.asarray(members | joining)
-
-
-def _positions(columns: Bools) -> list[int]:
-    return [int(at) for at in np.flatnonzero(columns)]
+    singles = [c for c in ranked if c is not best and c.members.sum() == 1]
+    return _Review(evidence, best, rivals, singles).choice
 
 
 class _Review:
     """Looks for what is suspect about the best set, and offers a set without each fault."""
 
-    def __init__(self, evidence: Evidence, best: Block, rivals: Sequence[Block]) -> None:
+    def __init__(
+        self,
+        evidence: Evidence,
+        best: Contender,
+        rivals: Sequence[Contender],
+        singles: Sequence[Contender],
+    ) -> None:
         self.evidence, self.best, self.members = evidence, best, best.members
-        self.choice = Choice(_positions(with_empty(evidence, best.members)))
+        self.choice = Choice(positions(with_empty(evidence, best.members)))
         self._doubt_members()
+        self._doubt_empty()
         self._doubt_others()
+        self._doubt_namesakes()
         self._doubt_share(rivals)
-        self._tell_of_rivals(rivals)
+        self._tell_of_rivals(rivals, singles)
         if any(isinstance(remark, Doubt) for remark in self.choice.remarks):
             self._offer_the_core()
+        self.choice.candidates.sort(key=lambda candidate: candidate is ALL_SCALES)
         if self.choice.candidates:
             self.choice.candidates.insert(0, offer(evidence, best))
-
-    def _named(self, columns: Bools) -> str:
-        return self.evidence.sheet.named(_positions(columns))
 
     def _doubt(self, remark: str, *alternatives: Bools) -> None:
         self.choice.remarks.append(Doubt(remark))
@@ -129,24 +97,29 @@ class _Review:
 
     def _doubt_members(self) -> None:
         members, family = self.members, self.best.family
-        weak = members & (self.best.weights < CLOSE)
+        headings = self.evidence.headings
+        weak = members & ((self.best.weights < CLOSE) | (headings.topic & ~headings.akin(members)))
+        weak &= members.sum() <= MANY_COLUMNS or self.best.weights < CLOSE
         misfit = members & (self._owning_an_end() | self._on_another_scale())
         if misfit.any():
             self._doubt(
-                f"Took {self._named(misfit)} as answers, though the other columns "
+                f"Took {self.evidence.named(misfit)} as answers, though the other columns "
                 f"seem to have another scale, {scale_of(self.evidence, members & ~misfit)}.",
                 members & ~misfit,
             )
         if (weak & ~misfit).any() and family.levels > 1:
             self._doubt(
-                f"Took {self._named(weak & ~misfit)} as answers, which could also be notes.",
+                f"Took {self.evidence.named(weak & ~misfit)} as answers; they could be notes.",
                 members & ~weak,
                 members & ~weak & ~misfit,
             )
+
+    def _doubt_empty(self) -> None:
+        members = self.members
         empty = np.isin(np.arange(len(members)), self.choice.columns) & ~members
-        empty &= ~self.evidence.headings.akin(members) & ~self.evidence.neighbours(members)[0]
+        empty &= ~self.evidence.headings.akin(members) & ~self.evidence.amid(members)
         if empty.any() and self.evidence.sheet.height >= 10:
-            self._doubt(f"Took {self._named(empty)} as questions that nobody answered.")
+            self._doubt(f"Took {self.evidence.named(empty)} as questions that nobody answered.")
             filled = selector(self.evidence.sheet, self.best.columns)
             self.choice.candidates.append(Candidate({"answers": filled}, "without those"))
 
@@ -180,17 +153,35 @@ class _Review:
         near = ~members & (self.best.weights > -CLOSE)
         if near.any():
             self._doubt(
-                f"Set aside {self._named(near)}, which could also be answers.", members | near
+                f"Set aside {self.evidence.named(near)}, which could also be answers.",
+                members | near,
             )
-        akin = evidence.headings.akin(members) & evidence.free & ~members & ~near
+        amid = evidence.amid(members) & (evidence.headings.pattern < 0) & ~near & ~members
+        amid &= evidence.free & ~evidence.headings.background & ~evidence.headings.topic
+        is_numeric = self.best.family.span is not None
+        if (amid := amid & (evidence.profiles.form == Form.STEPS) & is_numeric).any():
+            self._doubt(
+                f"Set aside {self.evidence.named(amid)}, though amid the answers.", members | amid
+            )
+
+    def _doubt_namesakes(self) -> None:
+        evidence, members = self.evidence, self.members
+        akin = evidence.headings.akin(members) & evidence.free & (self.best.weights <= -CLOSE)
         akin &= np.isin(evidence.profiles.form, [Form.STEPS, Form.WORDS])
+        akin &= ~evidence.headings.background
+        if self.best.family.span is None:
+            # A question with other words is plainly another question.
+            words = evidence.profiles.share(evidence.profiles.users(members) > 0)
+            akin &= (words > 0) | (evidence.profiles.form == Form.STEPS)
         if not evidence.sheet.has_header:
             akin &= self.best.family.columns & (evidence.profiles.high <= 10)
         if akin.any():
-            self._doubt(f"Set aside {self._named(akin)}: named like the answers, but unlike them.")
+            self._doubt(
+                f"Set aside {self.evidence.named(akin)}: named like the answers, but unlike them."
+            )
             self.choice.candidates.append(ALL_SCALES)
 
-    def _doubt_share(self, rivals: Sequence[Block]) -> None:
+    def _doubt_share(self, rivals: Sequence[Contender]) -> None:
         """A few columns that share a scale among many that do not may do so by chance."""
         evidence, members, headings = self.evidence, self.members, self.evidence.headings
         unexplained = evidence.free & evidence.filled & ~headings.background & ~headings.topic
@@ -200,19 +191,34 @@ class _Review:
             self._doubt(
                 f"Only {members.sum()} of the {len(members):,} columns were taken as answers."
             )
-            self.choice.candidates += [*(offer(evidence, block) for block in rivals), ALL_SCALES]
+            self.choice.candidates += [
+                *(offer(evidence, contender) for contender in rivals),
+                ALL_SCALES,
+            ]
 
-    def _tell_of_rivals(self, rivals: Sequence[Block]) -> None:
-        headings = self.evidence.headings
-        for block in rivals:
-            is_close = block.score > _WARNED * self.best.score + 1e-9
-            family = block.family
-            is_battery = (headings.akin(block.members) & block.members).sum() > 1
+    def _spans(self, columns: Bools) -> bool:
+        profiles, (low, high) = self.evidence.profiles, self.best.family.span or (1, 0)
+        return bool(((profiles.low >= low) & (profiles.high <= high))[columns].all())
+
+    def _tell_of_rivals(self, rivals: Sequence[Contender], singles: Sequence[Contender]) -> None:
+        """Say which questions on other scales were left out, and how to have them too."""
+        headings, left_out, is_close = self.evidence.headings, np.zeros_like(self.members), False
+        for contender in (*rivals, *singles):
+            family, members = contender.family, contender.members
+            is_battery = (headings.akin(members) & members).sum() > 1
             is_short = family.ordered and 1 < family.levels <= SHORT_SCALE and not family.measured
-            if is_close or (is_short and (is_battery or family.span is None)):
-                remark = (
-                    f"Left out {self._named(block.members)}, on another scale; "
-                    f"{flag('sections', 'auto')} reads every scale."
-                )
-                self.choice.remarks.append(Doubt(remark) if is_close else remark)
-                self.choice.candidates += [offer(self.evidence, block), ALL_SCALES]
+            is_asked = family.span is None or is_battery or (headings.lengths[members] > 3).all()
+            close = members.sum() > 1 and contender.score > _WARNED * self.best.score + 1e-9
+            # Questions that keep to the lower part of the answers' scale may be on it after all.
+            close |= is_battery and family.levels > 2 and self._spans(members)
+            if close or (is_short and is_asked and not headings.topic[members].all()):
+                left_out, is_close = left_out | members, is_close or bool(close)
+                if members.sum() > 1:
+                    self.choice.candidates.append(offer(self.evidence, contender))
+        if left_out.any():
+            remark = (
+                f"Left out {self.evidence.named(left_out)}, on another scale; "
+                f"{flag('sections', 'auto')} reads every scale."
+            )
+            self.choice.remarks.append(Doubt(remark) if is_close else remark)
+            self.choice.candidates.append(ALL_SCALES)

@@ -4,17 +4,19 @@ import re
 
 import numpy as np
 
-from co3._util.arrays import Bools
+from co3._util.arrays import Bools, Floats
 from co3.errors import DataError
 
 from .coding import stored_order
+from .evidence import Evidence
 from .families import FITS
+from .membership import CLOSE
+from .offers import with_empty
 from .options import Options, flag
 from .profiles import SHORT_SCALE, Form
-from .roles import with_empty
 from .selection import select
 from .sheet import Doubt, Sheet
-from .weighing import Block, Evidence
+from .weighing import Contender, contenders
 
 # Parts of the names of facts about a person, which are notes however their categories are stored.
 _ABOUT_THE_PERSON = re.compile(
@@ -42,16 +44,24 @@ def named(sheet: Sheet, options: Options) -> dict[str, list[int]]:
 
 def found(evidence: Evidence) -> dict[str, list[int]]:
     """A section for each scale that questions are on, in the order of the file."""
-    sheet, blocks = evidence.sheet, evidence.blocks(strict=True)
-    sets = _by_place(evidence, blocks)
+    sheet, ranked = evidence.sheet, contenders(evidence, strict=True)
+    # A column with one value, such as consent, is a question only among others.
+    varied = evidence.profiles.distinct > 1
+    sets = [s & (varied | evidence.beside(s)) for s in _by_place(evidence, ranked)]
     batteries = np.zeros(len(sheet.names), dtype=bool)
     for members in sets:
         batteries |= members & (members.sum() > 1)
-    kept, passed = [], []
-    for block, members in zip(blocks, sets, strict=True):
-        is_main = block is blocks[0] and members.sum() > (2 if len(blocks) > 1 else 1)
-        if is_main or _is_short_scale(evidence, block, members):
-            is_battery = is_main or members.sum() > 2
+    kept: list[Bools] = []
+    passed: list[Bools] = []
+    for contender, members in zip(ranked, sets, strict=True):
+        # The largest set is the answers whatever it holds; what is amiss is then said of it.
+        is_main = members.sum() > max([1, *(other.sum() for other in sets if other is not members)])
+        is_main &= contender is ranked[0]
+        if is_main or _is_short_scale(evidence, contender, members):
+            in_a_row = members.sum() > 2 and np.ptp(np.flatnonzero(members)) < members.sum()
+            is_battery = (
+                is_main or in_a_row or (evidence.headings.akin(members) & members).sum() > 2
+            )
             is_question = is_battery or _is_question(evidence, members, batteries)
             (kept if is_question else passed).append(members)
     if not kept:
@@ -59,7 +69,7 @@ def found(evidence: Evidence) -> dict[str, list[int]]:
             f"None of the columns {sheet.named(range(len(sheet.names)))} seem to be questions on "
             f"a scale. Name each section's columns with {flag('sections')}."
         )
-    _tell_of_the_rest(evidence, blocks, kept, passed)
+    _tell_of_the_rest(evidence, ranked, kept, passed)
     sections: dict[str, list[int]] = {}
     taken = np.zeros_like(batteries)
     for members in sorted(kept, key=np.argmax):
@@ -72,32 +82,36 @@ def found(evidence: Evidence) -> dict[str, list[int]]:
     return sections
 
 
-def _by_place(evidence: Evidence, blocks: list[Block]) -> list[Bools]:
+def _by_place(evidence: Evidence, ranked: list[Contender]) -> list[Bools]:
     """Answers that thin out early fit a long scale and a short one; their neighbours decide."""
-    sets, high = [block.members for block in blocks], evidence.profiles.high
-    scaled = [n for n, block in enumerate(blocks) if block.family.seed.any()]
+    sets, high = [contender.members for contender in ranked], evidence.profiles.high
+    scaled = [
+        n
+        for n, contender in enumerate(ranked)
+        if contender.family.seed.any() and not contender.family.measured
+    ]
     for longer in scaled:
         for shorter in scaled:
-            long_seed, short_seed = blocks[longer].family.seed, blocks[shorter].family.seed
+            long_seed, short_seed = ranked[longer].family.seed, ranked[shorter].family.seed
             top, bottom = high[short_seed].max(), evidence.profiles.low[short_seed].min()
             if top < high[long_seed].max() and sets[shorter].sum() > 1:
                 moving = sets[longer] & (high <= top) & (evidence.profiles.low >= bottom)
                 moving &= _distance(short_seed) < _distance(sets[longer] & (high > top))
-                moving &= (high == top) | (blocks[longer].family.own.narrower < FITS)
+                moving &= (high == top) | (ranked[longer].family.own.narrower < FITS)
                 sets[longer], sets[shorter] = sets[longer] & ~moving, sets[shorter] | moving
     return sets
 
 
-def _distance(columns: Bools) -> np.ndarray:
+def _distance(columns: Bools) -> Floats:
     """How far each column is from the nearest of these."""
     places = np.concatenate([[-np.inf], np.flatnonzero(columns), [np.inf]])
     everywhere = np.arange(len(columns))
     after = places.searchsorted(everywhere)
-    return np.minimum(places[after] - everywhere, everywhere - places[after - 1])
+    return np.asarray(np.minimum(places[after] - everywhere, everywhere - places[after - 1]))
 
 
-def _is_short_scale(evidence: Evidence, block: Block, members: Bools) -> bool:
-    family = block.family
+def _is_short_scale(evidence: Evidence, contender: Contender, members: Bools) -> bool:
+    family = contender.family
     if not members.any() or family.levels < 2:
         return False
     spans = (evidence.profiles.high - evidence.profiles.low)[members]
@@ -128,23 +142,25 @@ def _is_question(evidence: Evidence, members: Bools, batteries: Bools) -> bool:
 
 
 def _tell_of_the_rest(
-    evidence: Evidence, blocks: list[Block], kept: list[Bools], passed: list[Bools]
+    evidence: Evidence, ranked: list[Contender], kept: list[Bools], passed: list[Bools]
 ) -> None:
     sheet, headings, taken = evidence.sheet, evidence.headings, np.any(kept, axis=0)
     unsure = np.any([np.zeros_like(taken), *passed], axis=0) & ~headings.topic
-    for block in blocks:
-        if block.members.sum() > 1 and not block.family.measured:
-            unsure |= block.members & ~taken
+    for contender in ranked:
+        if contender.members.sum() > 1 and not contender.family.measured:
+            unsure |= contender.members & ~taken
     if unsure.any():
         sheet.remarks.append(
-            f"Left out {sheet.named(np.flatnonzero(unsure).tolist())}; if they are questions, "
+            f"Left out {evidence.named(unsure)}; if they are questions, "
             f"name each section's columns with {flag('sections')}."
         )
-    weak = taken & np.any([b.members & (b.weights < 2) for b in blocks], axis=0)
+    weak = taken & np.any([b.members & (b.weights < CLOSE) for b in ranked], axis=0)
+    for members in kept:
+        weak |= members & (members.sum() == 1) & (evidence.profiles.form == Form.STEPS)
     if weak.any():
         sheet.remarks.append(
             Doubt(
-                f"Took {sheet.named(np.flatnonzero(weak).tolist())} as answers; if they are not, "
+                f"Took {evidence.named(weak)} as answers; if they are not, "
                 f"name them in {flag('notes')}."
             )
         )

@@ -12,7 +12,7 @@ from .options import flag, listed
 from .sheet import Sheet
 
 _POSITIONS = re.compile(r"@(\d+)(?::@?(\d+))?")
-_LONGEST_TYPED_NAME = 40
+_LONGEST_TYPED_NAME = 30
 
 
 def select(sheet: Sheet, option: str, wanted: Any) -> list[int]:

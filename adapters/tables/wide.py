@@ -15,7 +15,8 @@ from co3.matrix.sections import Sections
 
 from . import roles, sections
 from .advice import Candidate, refusal
-from .coding import code_cells, declared_scales
+from .coding import code_cells, declared_scales, numbered_codes
+from .evidence import Evidence
 from .grid import Grid
 from .identifiers import name_column
 from .layout import as_long
@@ -23,7 +24,6 @@ from .options import Options, flag, listed, origin
 from .profiles import SHORT_SCALE, Form
 from .selection import select, selector
 from .sheet import Column, Doubt, Sheet, factorize
-from .weighing import Evidence
 
 Item = TypeVar("Item")
 
@@ -163,9 +163,13 @@ class _Table:
     def _code(self, columns: list[int], options: Options) -> tuple[tuple[Level, ...], Codes]:
         sheet, grid = self.sheet, self.grid
 
+        blamed: list[int] = []
+
         def place(value: Level) -> str:
             holds = np.array([options.meaning(cell) == value for cell in grid.cells])
-            row, at = np.argwhere(holds[grid.which[columns]].T)[0]
+            found = holds[grid.which[columns]]
+            blamed[:] = np.array(columns)[found.any(axis=1)].tolist()
+            row, at = divmod(int(found.T.argmax()), len(columns))
             name = f" ({self.names[row]!r})" if self.names else ""
             return f"{sheet.where(row)}{name}, column {sheet.names[columns[at]]!r}"
 
@@ -175,18 +179,26 @@ class _Table:
         try:
             scale, coded = code_cells(grid.totals(columns), options, source, scales)
         except DataError as error:
-            if self.options.has_sections or not (ways := self._ways_to_code(columns)):
+            if self.options.has_sections or not (ways := self._ways_to_code(columns, blamed)):
                 raise
             raise refusal(str(error), ways) from None
         table = np.array([coded.get(cell, 0) for cell in grid.cells], dtype=np.uint8)
         return scale, np.ascontiguousarray(table[grid.which[columns]].T)
 
-    def _ways_to_code(self, columns: list[int]) -> list[Candidate]:
-        """What else to try when the chosen columns make no scale."""
-        measured = self.evidence.profiles.form[columns] == Form.MEASURES
-        if 2 * measured.sum() > len(columns) and self.options.bins is self.options.levels is None:
-            return [Candidate({"bins": 5}, "in five bins of equal width"), *self.candidates[1:]]
-        return self.candidates[1:]
+    def _ways_to_code(self, columns: list[int], blamed: list[int]) -> list[Candidate]:
+        """What to try when the columns make no scale; the ``blamed`` hold the value in the way."""
+        evidence, options = self.evidence, self.options
+        members = np.isin(np.arange(len(self.sheet.names)), columns)
+        if options.bins is options.levels is None:
+            if 2 * (evidence.profiles.form[columns] == Form.MEASURES).sum() > len(columns):
+                return [Candidate({"bins": 5}, "in five bins of equal width")]
+            if levels := numbered_codes(map(options.meaning, self.grid.totals(columns))):
+                return [Candidate({"levels": levels}, "in the order of their numbers")]
+        is_item = evidence.headings.akin(members)[blamed].any() or listed(options.answers)
+        if is_item or not 0 < len(blamed) <= min(2, len(columns) / 3):
+            return []
+        rest = selector(self.sheet, [at for at in columns if at not in blamed])
+        return [Candidate({"answers": rest}, f"without {self.sheet.named(blamed)}")]
 
     def _report(self) -> None:
         sheet, options = self.sheet, self.options

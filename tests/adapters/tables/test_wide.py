@@ -67,6 +67,7 @@ def test_signed_votes_without_a_header(read, cells):
     ("content", "shape", "first_row", "first_column"),
     [
         ("Yes,No,Yes / No,No,Yes", (2, 3), "0", "0"),
+        ("No,Yes / No,No / Yes,No", (3, 2), "0", "0"),
         ("1,2,3 / 3,2,1 / 2,2,1", (3, 3), "0", "0"),
         (",2,5 / 3,2,1 / 3,2,1", (3, 3), "0", "0"),
         ("Ann,1,2 / Bo,2,2 / Cy,1,1", (3, 2), "Ann", "1"),
