@@ -15,6 +15,7 @@ from co3.matrix.levels import Level
 from co3.matrix.ordinal import OrdinalMatrix
 
 from . import limits, typed
+from .coding import code_cells
 from .options import Options, origin
 from .sheet import Source
 
@@ -60,19 +61,22 @@ def from_cells(
     """From rows and columns, counted from 0, and their values."""
     rows, columns, values = cells
 
+    distinct, counts = np.unique(values, return_counts=True)
+    found = [levels.plain(value) for value in distinct]
+
     def place(value: Level) -> str:
-        at = int(np.argmax(values == value))
+        meant = [options.meaning(cell) == value for cell in found]
+        at = int(np.argmax(np.isin(values, distinct[meant])))
         return f"row {rows[at] + 1}, column {columns[at] + 1}"
 
-    distinct = [levels.plain(value) for value in np.unique(values)]
-    found = [value for value in distinct if value is not None]
-    # The options apply later, to a matrix that has every stored value as a level.
-    free = [value for value in found if options.meaning(value) == value]
-    if not found or len(found) > levels.MAX_LEVELS:
-        levels.choose(found, len(values), None, origin(place))
-    elif free and options.scale is None and options.binning is None:
-        levels.choose(free, len(values), None, origin(place))
-    matrix = OrdinalMatrix.from_triples(
-        rows, columns, values, shape=shape, levels=found, row_names=names[0], column_names=names[1]
+    scale, coded = code_cells(
+        dict(zip(found, counts.tolist(), strict=True)), options, origin(place)
     )
-    return Source(matrix, form, "long", ("Cells that it does not store are missing.",))
+    table = np.array([coded[cell] for cell in found], dtype=np.uint8)
+    triples.check_shape(shape)
+    down, across = triples.paired_positions(rows, columns, shape)
+    codes = triples.to_csr(down, across, table[distinct.searchsorted(values)], shape)
+    matrix = OrdinalMatrix.from_codes(codes, scale, row_names=names[0], column_names=names[1])
+    return Source(
+        matrix, form, "long", ("Cells that it does not store are missing.",), is_coded=True
+    )

@@ -13,8 +13,7 @@ import numpy as np
 from co3._util.arrays import Ints
 from co3._util.wording import counted
 from co3.errors import DataError
-from co3.matrix.labels import Labels, aligned, is_pandas
-from co3.matrix.labels import name_of as name_of
+from co3.matrix.labels import Labels, aligned, is_pandas, name_of
 from co3.matrix.levels import is_absent
 
 if TYPE_CHECKING:

@@ -167,7 +167,7 @@ def edited(path, old, new):
     return path
 
 
-@pytest.mark.parametrize("stray", ["XFD20000", "CM1048576"])
+@pytest.mark.parametrize("stray", ["XFD20000", "ZZ20000"])
 def test_a_stray_cell_is_named_before_its_sheet_is_allocated(tmp_path, cells, stray):
     with xlsxwriter.Workbook(path := tmp_path / "book.xlsx") as book:
         clean, spoilt = book.add_worksheet("Clean"), book.add_worksheet("Spoilt")
@@ -228,6 +228,13 @@ def test_matrix_market_leaves_missing_what_it_does_not_store(read, cells):
     assert cells(read(MARKET + "2 2 99", missing=99)) == [[2, 0], [None, None], [None, None]]
     dense = "%%MatrixMarket matrix array real general / 2 2 / 1 / 2 / 3 / 1"
     assert cells(read(dense)) == [[1, 3], [2, 1]]
+
+
+def test_options_on_values_apply_once_to_a_sparse_matrix(read, cells):
+    assert cells(read(MARKET + "2 2 1", recode={0: 2, 2: 0}))[:2] == [[0, 2], [None, 1]]
+    entries = " / ".join(f"{n} 1 {n / 7}" for n in range(1, 201))
+    measured = f"%%MatrixMarket matrix coordinate real general / 200 2 200 / {entries}"
+    assert read(measured, bins=2).level_counts.tolist() == [100, 100]
 
 
 @pytest.mark.parametrize(
