@@ -85,7 +85,7 @@ def number_series(numbers: NDArray[Any]) -> pl.Series:
 
 def _are_whole(numbers: NDArray[Any]) -> Bools:
     with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN.
-        return ~((np.floor(numbers) < numbers) | (np.abs(numbers) > _LARGEST_WHOLE))
+        return np.asarray(~((np.floor(numbers) < numbers) | (np.abs(numbers) > _LARGEST_WHOLE)))
 
 
 def array_columns(values: NDArray[Any]) -> list[pl.Series]:
