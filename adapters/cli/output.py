@@ -70,8 +70,12 @@ class Output:
         is_settled = diagnostics.groups_settled and diagnostics.predictions_settled
         if fit.run.interrupted:
             parts.append(f"To finish the run: {resume_command(folder)}")
-        elif not (is_settled or comparison) and (sweeps := diagnostics.suggested_sweeps):
-            parts.append(f"To run longer: {resume_command(folder)} --sweeps {sweeps}")
+        elif not is_settled and (sweeps := diagnostics.suggested_sweeps):
+            parts.append(
+                f"A comparison cannot be extended. To run longer, repeat it with --sweeps {sweeps}"
+                if comparison
+                else f"To run longer: {resume_command(folder)} --sweeps {sweeps}"
+            )
         return "\n\n".join(str(part) for part in parts if part is not None)
 
     def writers(self) -> dict[str, Writer]:

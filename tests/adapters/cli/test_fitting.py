@@ -223,5 +223,6 @@ def test_compare_adds_biclustermd_to_the_results(run, pages):
     shown = run(f"compare r.csv {QUICK} --row-clusters 2-3 --column-clusters 2 --starts 1")
     summary = json.loads(Path("co3-compare/summary.json").read_text())
     assert summary["comparison"]["bari"] == pages[0]["comparison"].bari
-    assert "biclustermd" in shown.out and "resume" not in shown.out
+    assert "co3 groups" in shown.out and "repeat it with --sweeps" in shown.out
+    assert "co3 resume co3-compare" not in shown.out
     assert "holds a comparison" in run("resume co3-compare --sweeps 20", 2).err
