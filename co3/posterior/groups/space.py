@@ -14,9 +14,11 @@ from co3.posterior.partitions import evenly
 from co3.posterior.posterior import Posterior
 
 _DIRECTIONS = 20
-_MOST_DRAWS = 1_000
+# A draw costs in proportion to its blocks, so fewer are used where clusters are very many.
+_FEWEST_DRAWS, _MOST_DRAWS, _MOST_BLOCKS = 160, 1_000, 5_000_000
 # The directions need only span the differences, which a few draws show.
 _DIRECTION_DRAWS = 40
+_TOTALLED_DRAWS = 200
 # Centres and the table of choices come from at most this many items.
 _MOST_SAMPLED = 4_000
 # Puts sections farther apart than any two profiles can be, so that no group spans two.
@@ -51,6 +53,8 @@ class Space:
     ----------
     points : array (point, axis)
         The clusters of all draws. With sections, further axes follow that only set those apart.
+    sizes : array
+        Each point's number of members.
     axes : int
         How many of the axes are principal ones.
     most_groups : int
@@ -64,7 +68,9 @@ class Space:
     def __init__(self, posterior: Posterior, axis: int, by: str) -> None:
         side = posterior.sides[axis]
         self.chains, length, self.items = side.draws.shape
-        kept = evenly(length, max(2, _MOST_DRAWS // self.chains))
+        blocks = sum(panel.outcomes.blocks for panel in posterior.panels)
+        most = min(_MOST_DRAWS, max(_FEWEST_DRAWS, _MOST_BLOCKS // blocks))
+        kept = evenly(length, max(2, most // self.chains))
         draws = (np.arange(self.chains)[:, None] * length + kept).ravel()
         by_chain = np.arange(len(draws)).reshape(self.chains, -1)
         self.segments = [half for x in by_chain for half in np.array_split(x, min(2, len(x)))]
@@ -86,6 +92,7 @@ class Space:
             sections = np.broadcast_to(roots.cluster_sections, sizes.shape)[sizes > 0]
             points = np.hstack([points, _SECTION_OFFSET * np.eye(len(lengths))[sections]])
         self.points: Floats = points
+        self.sizes: Ints = sizes[sizes > 0]
 
     def cloud(self, segments: Iterable[int]) -> Cloud:
         """The draws of these segments."""
@@ -106,13 +113,13 @@ class Space:
         return means
 
     def totals(self, values: Floats, weights: Floats) -> Floats:
-        """(draw, value): the weighted sum over all items, of values (point, value)."""
-        totals = np.empty((len(self._labels), values.shape[1]))
-        for draw, labels in enumerate(self._labels):
+        """(draw, value): in some draws, the weighted sum over items of values (point, value)."""
+        totals = []
+        for draw in evenly(len(self._labels), _TOTALLED_DRAWS):
             first, last = self._starts[draw : draw + 2]
-            points = self._point_of[draw, labels] - first
-            totals[draw] = np.bincount(points, weights, last - first) @ values[first:last]
-        return totals
+            points = self._point_of[draw, self._labels[draw]] - first
+            totals.append(np.bincount(points, weights, last - first) @ values[first:last])
+        return np.array(totals)
 
     def _visits(self, items: Ints, draws: Ints) -> Any:
         labels = self._labels[np.ix_(draws, items)]
