@@ -29,10 +29,9 @@ class Absence:
         The share of the variation in absence that lies between the groups by answers.
     rates : tuple of float
         The missing rate of each group by answers.
-    adds : bool
-        Whether absence has a pattern, and counting it changes the groups.
-    sentence : str
-        The finding in plain words.
+    has_pattern : bool
+        Whether absence alone sets any sizeable group apart.
+    side : "rows" or "columns"
     """
 
     patterns: int
@@ -40,31 +39,57 @@ class Absence:
     agreement: float
     explained: float
     rates: tuple[float, ...]
-    adds: bool
-    sentence: str
+    has_pattern: bool
+    side: str
+
+    @property
+    def adds(self) -> bool:
+        """Whether absence has a pattern, and counting it changes the groups."""
+        return self.has_pattern and self.agreement < _SAME_GROUPS
+
+    @property
+    def sentence(self) -> str:
+        """The finding in plain words."""
+        return self.sentence_of(self.side)
+
+    def sentence_of(self, items: str) -> str:
+        """`sentence`, in other words.
+
+        Parameters
+        ----------
+        items : str
+            What the rows or columns are, in the plural: "senators".
+
+        Returns
+        -------
+        str
+        """
+        if not self.has_pattern:
+            return f"Absence adds nothing: it sets no sizeable group of {items} apart."
+        found = f"By absence alone the {items} form {self.patterns} groups. "
+        if len(self.rates) > 1:
+            rates = span(percent(np.nanmin(self.rates)), percent(np.nanmax(self.rates)))
+            found += (
+                f"The groups by answers leave {rates} unanswered, and account for "
+                f"{self.explained:.0%} of the differences in absence. "
+            )
+        noun = "other group" if self.count == len(self.rates) else "group"
+        change = f"gives {counted(self.count, noun)}" if self.adds else "changes little"
+        return f"{found}Counting absence beside the answers {change}."
 
 
 def absence(
     answers: SideGroups, gaps: SideGroups, both: SideGroups, rates: Sequence[float]
 ) -> Absence:
-    items, has_pattern = f"{answers.study.noun}s", gaps.count > gaps.study.ladder.fewest
-    agreement, explained = ari(answers.labels, both.labels), _explained(answers, gaps)
-    adds = has_pattern and agreement < _SAME_GROUPS
-    known = [rate for rate in rates if np.isfinite(rate)]
-    rate = span(percent(min(known)), percent(max(known)))
-    if not has_pattern:
-        sentence = f"Absence adds nothing: it sets no sizeable group of {items} apart."
-    else:
-        sentence = f"By absence alone the {items} form {gaps.count} groups. "
-        if answers.count > 1:
-            sentence += (
-                f"The groups by answers leave {rate} unanswered, and account for "
-                f"{percent(explained)} of the differences in absence. "
-            )
-        other = "other " * (both.count == answers.count)
-        change = f"gives {counted(both.count, other + 'group')}" if adds else "changes little"
-        sentence += f"Counting absence beside the answers {change}."
-    return Absence(gaps.count, both.count, agreement, explained, tuple(rates), adds, sentence)
+    return Absence(
+        patterns=gaps.count,
+        count=both.count,
+        agreement=ari(answers.labels, both.labels),
+        explained=_explained(answers, gaps),
+        rates=tuple(rates),
+        has_pattern=gaps.count > gaps.study.ladder.fewest,
+        side=f"{answers.study.noun}s",
+    )
 
 
 def _explained(answers: SideGroups, gaps: SideGroups) -> float:

@@ -25,21 +25,23 @@ def corrected_means(side: SideGroups, outcomes: Floats, weights: Floats) -> Esti
     """
     space, count = side.study.space, side.count
     weights, centre = weights / weights[weights > 0].mean(), weights @ outcomes / weights.sum()
-    point_offsets = _offsets(side)
+    # The groups in question are the regions around the centres, with sharp borders.
+    inside = np.eye(count)[side.memberships.argmax(axis=1)]
+    probabilities, point_offsets = space.average(inside), _offsets(side, inside)
     offsets = space.average(point_offsets.reshape(len(point_offsets), -1))
     offsets = offsets.reshape(space.items, count, point_offsets.shape[2])
-    design = np.hstack([side.probabilities, offsets.sum(axis=1)])
+    design = np.hstack([probabilities, offsets.sum(axis=1)])
     # One case's worth of shrinkage keeps slopes along negligible axes finite.
     ridge = np.diag(np.arange(design.shape[1]) >= count)
     solver = np.linalg.pinv((design.T * weights) @ design + ridge, 1e-10) @ (design.T * weights)
     coefficients = solver @ (outcomes - centre)
     fitted, slopes = design @ coefficients, coefficients[count:]
-    drawn = np.hstack([side.memberships, point_offsets.sum(axis=1)]) @ coefficients
+    drawn = np.hstack([inside, point_offsets.sum(axis=1)]) @ coefficients
     scatter = space.average(drawn**2) - fitted**2
 
     value, variance, effective = np.full((3, count, outcomes.shape[1]), np.nan)
-    for group in np.unique(side.labels[weights > 0]):
-        members, places = side.probabilities[:, group], offsets[:, group]
+    for group in np.intersect1d(side.labels[weights > 0], np.flatnonzero(weights @ probabilities)):
+        members, places = probabilities[:, group], offsets[:, group]
         parts = weights / (weights @ members)
         typical = np.concatenate([np.arange(count) == group, parts @ places])
         leverage = typical @ solver
@@ -50,17 +52,17 @@ def corrected_means(side: SideGroups, outcomes: Floats, weights: Floats) -> Esti
         value[group] = centre + typical @ coefficients
         variance[group] = (influence**2).sum(axis=0) + np.maximum(common, 0)
         effective[group] = 1 / (leverage @ leverage)
-    return Estimates(value, variance, effective)
+    return Estimates(value, variance, effective, effective)
 
 
-def _offsets(side: SideGroups) -> Floats:
-    """(point, group, axis): its place from the group's centre, times its membership.
+def _offsets(side: SideGroups, inside: Floats) -> Floats:
+    """(point, group, axis): its place from the group's centre, or 0 if it is not inside.
 
     The unit is the standard deviation of all profiles. Distinct groups have no axes.
     """
     space, cloud = side.study.space, side.study.ladder.cloud
     points = space.points[:, : 0 if side.distinct else min(_AXES, space.axes)]
-    members = side.memberships * space.sizes[:, None]
-    centres = members.T @ points / members.sum(axis=0)[:, None]
+    members = inside * space.sizes[:, None]
+    centres = members.T @ points / np.maximum(members.sum(axis=0), 1)[:, None]
     spread = np.sqrt(max(cloud.means[:, : space.axes].var(axis=0).sum(), NEGLIGIBLE))
-    return np.asarray(side.memberships[:, :, None] * (points[:, None] - centres) / spread)
+    return np.asarray(inside[:, :, None] * (points[:, None] - centres) / spread)

@@ -16,6 +16,7 @@ class Estimates(NamedTuple):
     value: Floats
     variance: Floats
     effective: Floats  # the size of a simple sample that would be as precise
+    cases: Floats  # the same, if a member's several cells count as one
 
     def share_interval(self, z: float = Z) -> tuple[Floats, Floats]:
         """Wilson's interval for the effective size, widened to the variance if that is greater."""
@@ -36,7 +37,7 @@ class Estimates(NamedTuple):
         A few equal answers do not prove that all are equal, so with the ``step`` between levels
         it is at least as wide as Wilson's for a unanimous share.
         """
-        freedom = np.where(self.effective >= 1.5, self.effective - 1, np.nan)
+        freedom = np.where(self.cases >= 1.5, self.cases - 1, np.nan)
         reach = stdtrit(freedom, 0.975) * np.sqrt(self.variance * (1 + 1 / freedom))
         reach = np.maximum(reach, step * Z**2 / (self.effective + Z**2))
         return self.value - reach, self.value + reach

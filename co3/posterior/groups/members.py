@@ -38,7 +38,7 @@ def sizes(side: SideGroups, weights: Floats) -> pd.DataFrame:
     sampling = weights**2 @ (probabilities * (1 - 2 * shares) + shares**2)
     drawn = side.study.space.totals(side.memberships, weights).var(axis=0)
     effective = np.full(side.count, 1 / (weights @ weights) if side.count > 1 else np.inf)
-    low, high = Estimates(shares, sampling + drawn, effective).share_interval()
+    low, high = Estimates(shares, sampling + drawn, effective, effective).share_interval()
     table = {"members": side.sizes, "share": np.minimum(shares, 1), "low": low, "high": high}
     return pd.DataFrame({"group": np.arange(side.count)} | table)
 

@@ -18,6 +18,7 @@ from co3.posterior.groups.relate import relate
 from co3.posterior.groups.side import SideGroups
 from co3.posterior.groups.weights import note_values, weights_of
 from co3.posterior.posterior import Posterior
+from co3.posterior.printing.group_text import groups_html, groups_text
 from co3.posterior.side import SIDES, side_index
 
 if TYPE_CHECKING:
@@ -391,6 +392,12 @@ class Groups:
         rates = Description(posterior, answers, "answers", np.ones(len(answers.labels)))
         gaps, both = (self._sides(axis, by, None) for by in ("absence", "both"))
         return absence(answers, gaps, both, rates.missing_rates())
+
+    def __str__(self) -> str:
+        return groups_text(self)
+
+    def _repr_html_(self) -> str:
+        return groups_html(self)
 
     def __repr__(self) -> str:
         return (

@@ -1,13 +1,13 @@
 """What can be said of one side's groups in plain words."""
 
 from co3._util.spelling import spelled
-from co3._util.wording import counted, percent
+from co3._util.wording import counted
 from co3.posterior.groups.division import Division
 from co3.posterior.groups.study import Study
 
 
-def shape(study: Study, division: Division) -> str:
-    items, whole = f"{study.noun}s", study.ladder.fewest
+def shape(study: Study, division: Division, items: str) -> str:
+    whole = study.ladder.fewest
     if division.count == whole:
         within = " within each section" * (whole > 1)
         if study.choice.count > whole:
@@ -33,7 +33,7 @@ def reason(study: Study, asked: int | None) -> str:
     if ground == "alike":
         return "No further division gives sizeable groups that differ beyond chance."
     explained = study.ladder.explained
-    share = f"{percent(explained(count))} of the variation"
+    share = f"{explained(count):.0%} of the variation"
     if ground == "gaps":
         return f"{count} is the most groups that stand clearly apart. They explain {share}."
     gain = explained(count + 1) - explained(count)

@@ -45,10 +45,11 @@ class SideGroups:
         self.count = division.count
         memberships = division.memberships(study.space.points)
         probabilities = study.space.average(memberships)
+        probabilities /= probabilities.sum(axis=1, keepdims=True)  # a certain 1 is then exact
         likeliest = probabilities.argmax(axis=1)
         self.labels: Ints = read_only(by_size(likeliest))
         order = likeliest[np.unique(self.labels, return_index=True)[1]]
-        self.probabilities: Floats = read_only(np.minimum(probabilities[:, order], 1.0))
+        self.probabilities: Floats = read_only(probabilities[:, order])
         self.memberships: Floats = memberships[:, order]  # of the space's points
 
     @cached_property
@@ -94,7 +95,21 @@ class SideGroups:
     @property
     def shape(self) -> str:
         """A sentence on whether the groups are distinct, or divide a continuum."""
-        return sentences.shape(self.study, self._division)
+        return self.shape_of(f"{self.study.noun}s")
+
+    def shape_of(self, items: str) -> str:
+        """`shape`, in other words.
+
+        Parameters
+        ----------
+        items : str
+            What the rows or columns are, in the plural: "senators".
+
+        Returns
+        -------
+        str
+        """
+        return sentences.shape(self.study, self._division, items)
 
     @property
     def reason(self) -> str:

@@ -81,8 +81,9 @@ class Tally:
         squares, cross = self._moment(scores, scores), self._moment(scores, bases)
         of_bases = self._moment(bases, bases)
         variance = share(np.maximum(squares - 2 * value * cross + value**2 * of_bases, 0), total**2)
-        effective = share(np.where(total > 0, total**2, np.nan), self.noise @ bases)
-        return Estimates(value, variance, effective), cells
+        squared = np.where(total > 0, total**2, np.nan)
+        effective, cases = share(squared, self.noise @ bases), share(squared, of_bases)
+        return Estimates(value, variance, effective, cases), cells
 
     def _moment(self, first: Floats, second: Floats) -> Floats:
         if self.products is None:

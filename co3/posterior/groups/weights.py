@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+from collections.abc import Mapping, Sized
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,14 @@ def note_values(data: OrdinalMatrix | Sections, note: Any, axis: int) -> tuple[N
     """A note by its name, or the user's own values in the same plain form."""
     noun, names = (("row", data.row_names), ("column", data.column_names))[axis]
     if not isinstance(note, str):
+        if (
+            not isinstance(note, Sized)
+            or isinstance(note, set | Mapping)
+            or len(note) != len(names)
+        ):
+            raise DataError(
+                f"Give the name of a note, or a value for each of the {counted(len(names), noun)}."
+            )
         return Items.build(noun, len(names), names, {"given": note}).notes["given"]
     notes = (data.row_notes, data.column_notes)[axis]
     if note not in notes:

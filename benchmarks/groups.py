@@ -1,0 +1,231 @@
+"""The groups, beside latent class analysis and biclustermd.
+
+python -m benchmarks.groups [PART ...] runs only some parts. Real files come from CO3_TEST_DATA.
+"""
+
+import sys
+from collections.abc import Callable
+from functools import cache, partial
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import linear_sum_assignment
+from scipy.special import expit
+
+import co3
+from benchmarks.common import peak_gigabytes, source, timed
+from benchmarks.latent_classes import latent_classes
+from co3 import simulate
+from co3.adapters import biclustermd, samples, tables, voteview
+from co3.metrics import ari, contingency
+
+SWEEPS = 200
+DELETIONS = 3
+DATA_SETS = 4
+# The numbers of groups at which each legislature is set against its parties.
+LEGISLATURES = {"Commons": (3, 6), "Senate": (2,), "House": (2,)}
+DESIGNS = {
+    "ratings, 50 x 50": partial(simulate.ratings, 50),
+    "ratings, 100 x 100": partial(simulate.ratings, 100),
+    "ratings, 200 x 200": partial(simulate.ratings, 200),
+    "votes, 5% informative": partial(simulate.votes, censored=0.05),
+    "votes, 15% informative": partial(simulate.votes, censored=0.15),
+    "votes, 5% at random": partial(simulate.votes, censored=0.05, informative=False),
+    "votes, 15% at random": partial(simulate.votes, censored=0.15, informative=False),
+    "absence only": simulate.absence_only,
+}
+
+
+def commons() -> co3.OrdinalMatrix:
+    path, sides = source("publicwhip") / "votematrix-2024", {1: "aye", 2: "aye", 4: "no", 5: "no"}
+    votes = tables.read(path.with_suffix(".dat"), recode=sides, missing=[-9, 3], transpose=True)
+    members = pd.read_csv(path.with_suffix(".txt"), sep="\t", skiprows=19, encoding="latin-1")
+    parties = members.set_index("mpid" + members["mpid"].astype(str))["party"]
+    notes = {"party": parties[list(votes.row_names)].tolist()}
+    return co3.OrdinalMatrix.from_codes(votes.codes, votes.levels, row_info=notes)
+
+
+DATA: dict[str, Callable[[], co3.OrdinalMatrix]] = {
+    "Commons": commons,
+    "Senate": lambda: voteview.load(111, "senate", source=source("voteview")),
+    "House": lambda: voteview.load(117, "house", source=source("voteview")),
+    "UN": lambda: tables.read(source("un") / "un_votes.rda"),
+    "survey sample": samples.survey,
+    "election survey": lambda: tables.read(source("surveys") / "election.rda"),
+    "paper's ratings": samples.movies,
+}
+
+
+@cache
+def real_fit(name: str, seed: int) -> co3.Fit:
+    sweeps = SWEEPS if name in (*LEGISLATURES, "UN") else None
+    return co3.fit(DATA[name](), sweeps=sweeps, seed=seed, progress=False)
+
+
+def between_seeds(*names: str) -> dict[str, float]:
+    figures = {}
+    for name in names:
+        first, second = (real_fit(name, seed) for seed in (1, 2))
+        count = first.groups().n_row_groups
+        classes = [latent_classes(first.data, count, seed) for seed in (1, 2)]
+        figures |= {
+            f"{name}: groups": count,
+            f"{name}: sweeps": (first.run.sweeps + second.run.sweeps) / 2,
+            f"{name}: ARI between seeds": ari(
+                first.groups().row_labels, second.groups().row_labels
+            ),
+            f"{name}: the same, latent classes": ari(*classes),
+        }
+    return figures
+
+
+def against_party(fit: co3.Fit, count: int, with_r: bool = True) -> dict[str, float]:
+    found = {
+        "co3": fit.groups(count).row_labels,
+        "latent classes": latent_classes(fit.data, count, fit.run.seed),
+    }
+    if with_r and not biclustermd.unavailable():
+        found["biclustermd"] = biclustermd.fit(fit.data, count, 6, seed=fit.run.seed).row_labels
+    return {method: ari(labels, fit.data.row_info["party"]) for method, labels in found.items()}
+
+
+def thinned(votes: co3.OrdinalMatrix, seed: int, by_party: bool) -> co3.OrdinalMatrix:
+    """Keeps about a sixth of the votes, by chances that vary by member and by day.
+
+    With ``by_party`` it keeps about three a member, and each party has its own days for coming.
+    """
+    rng, codes, notes = np.random.default_rng(seed), votes.codes.toarray(), votes.row_info
+    odds = 1.2 * rng.standard_normal((len(codes), 1)) + rng.standard_normal(codes.shape[1]) - 2.2
+    if by_party:
+        parties = pd.factorize(notes["party"])[0]
+        odds += 2 * rng.standard_normal((parties.max() + 1, codes.shape[1]))[parties]
+        odds += np.log(3 / codes.shape[1] / np.exp(odds).mean())
+    codes[(rng.random(codes.shape) > expit(odds)) & ~votes.excluded] = 0
+    return co3.OrdinalMatrix.from_codes(codes, votes.levels, row_info=notes)
+
+
+def averaged(label: str, runs: list[dict[str, float]]) -> dict[str, float]:
+    return {f"{label}, {key}": float(np.mean([run[key] for run in runs])) for key in runs[0]}
+
+
+def party() -> dict[str, float]:
+    figures = {}
+    for name, counts in LEGISLATURES.items():
+        for count in counts:
+            runs = [against_party(real_fit(name, seed), count) for seed in (1, 2)]
+            figures |= averaged(f"{name}, {count} groups: ARI with party", runs)
+    return figures
+
+
+def deletion() -> dict[str, float]:
+    figures = {}
+    for name, counts in LEGISLATURES.items():
+        votes = DATA[name]()
+        fits = [short_fit(thinned(votes, seed, False), seed) for seed in range(DELETIONS)]
+        for count in counts:
+            runs = [against_party(fit, count) for fit in fits]
+            figures |= averaged(f"{name} thinned, {count} groups: ARI with party", runs)
+    return figures
+
+
+def absence() -> dict[str, float]:
+    figures = {}
+    for name in ("Commons", "House"):
+        votes, count, runs = DATA[name](), LEGISLATURES[name][0], []
+        for seed in range(DELETIONS):
+            few = thinned(votes, seed, True)
+            blind = short_fit(few, seed, co3.Model(missingness="ignorable")).groups(count)
+            found = against_party(short_fit(few, seed), count, with_r=False)
+            runs.append(found | {"absence ignored": ari(blind.row_labels, few.row_info["party"])})
+        figures |= averaged(f"{name}, parties come on their own days: ARI with party", runs)
+    return figures
+
+
+def short_fit(data: co3.OrdinalMatrix, seed: int, model: co3.Model | None = None) -> co3.Fit:
+    return co3.fit(data, model, sweeps=SWEEPS, chains=2, seed=seed, progress=False)
+
+
+def recovered(truth: simulate.Simulated, seed: int, by: str) -> dict[str, float]:
+    fit = short_fit(truth.data, seed)
+    groups = fit.groups(by=by)
+    table = contingency(groups.row_labels, truth.row_labels)
+    matched = table[linear_sum_assignment(table, maximize=True)]
+    return {
+        "row ARI of the groups": ari(groups.row_labels, truth.row_labels),
+        "row ARI of the fine clusters": ari(fit.row_labels, truth.row_labels),
+        "column ARI of the groups": ari(groups.column_labels, truth.column_labels),
+        "column ARI of the fine clusters": ari(fit.column_labels, truth.column_labels),
+        "mean certainty": groups.row_certainty.mean(),
+        # Random factors sometimes make two true clusters alike. They rightly share a group, and a
+        # one-to-one match then counts one of them as misplaced.
+        "in the group of most of their cluster": table.max(axis=0).sum() / table.sum(),
+        "placed rightly, one to one": matched.sum() / table.sum(),
+    }
+
+
+def recovery() -> dict[str, float]:
+    figures = {}
+    for number, (name, design) in enumerate(DESIGNS.items()):
+        by = "both" if design is simulate.absence_only else "answers"
+        runs = [recovered(design(seed=(number, seed)), seed, by) for seed in range(DATA_SETS)]
+        figures |= averaged(name, runs)
+    return figures
+
+
+def noise() -> dict[str, float]:
+    rng, counts = np.random.default_rng(0), []
+    for shape, levels in (((50, 50), 2), ((100, 30), 5), ((400, 20), 4), ((30, 200), 3)):
+        values = np.where(rng.random(shape) < 0.15, np.nan, rng.integers(levels, size=shape))
+        groups = short_fit(co3.OrdinalMatrix(values), 1).groups()
+        counts += [groups.n_row_groups, groups.n_column_groups]
+    return {"pure noise: most groups on any side": max(counts)}
+
+
+def all_groups(fit: co3.Fit) -> None:
+    groups = fit.groups()
+    for side in ("rows", "columns"):
+        groups.side(side).settled  # noqa: B018
+        groups.distinctive(side)
+
+
+def cost() -> dict[str, float]:
+    """Comes first, since the peak of memory is that of the whole process."""
+    truth = simulate.separated((70_000, 10_000), 20, observed=1 / 70, seed=1)
+    fit, fitting = timed(co3.fit, truth.data, sweeps=60, seed=1, progress=False)
+    peak = peak_gigabytes()
+    figures = {
+        "10 million ratings: fit, seconds": fitting,
+        "10 million ratings: groups, seconds": timed(all_groups, fit)[1],
+        "10 million ratings: peak memory of the fit, GB": peak,
+        "10 million ratings: peak memory with the groups, GB": peak_gigabytes(),
+    }
+    for name in ("Senate", "House"):
+        figures[f"{name}: groups, seconds"] = timed(all_groups, real_fit(name, 1))[1]
+    return figures
+
+
+PARTS: dict[str, Callable[[], dict[str, float]]] = {
+    "cost": cost,
+    "legislatures": partial(between_seeds, *LEGISLATURES),
+    "party": party,
+    "deletion": deletion,
+    "absence": absence,
+    "surveys": partial(between_seeds, "survey sample", "election survey", "paper's ratings"),
+    "recovery": recovery,
+    "noise": noise,
+    "un": partial(between_seeds, "UN"),
+}
+
+
+def run() -> dict[str, float]:
+    if source("") is None:
+        sys.exit("Set CO3_TEST_DATA to the folder of real files.")
+    return {label: value for part in PARTS.values() for label, value in part().items()}
+
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"Unknown parts: {', '.join(unknown)}. Choose from {', '.join(PARTS)}.")
+    for part in sys.argv[1:] or PARTS:
+        for label, value in PARTS[part]().items():
+            print(f"{value:12,.3f}  {label}", flush=True)

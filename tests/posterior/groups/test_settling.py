@@ -1,0 +1,62 @@
+"""Whether the chains agree on the groups and the predictions."""
+
+import numpy as np
+import pytest
+from group_cases import APART, bell, certain, known_fit
+from posterior_cases import varied_fit
+
+from co3.metrics import ari
+from co3.posterior.groups import GroupFinder
+
+TWO = np.arange(100) % 2
+
+
+def settling(fit):
+    return GroupFinder(fit.posterior).settling
+
+
+def test_chains_that_agree_have_settled():
+    found = settling(known_fit(APART[:2], TWO))
+    assert (found.groups, found.predictions, found.stuck, found.shortfall) == (True, True, False, 1)
+
+
+def test_too_few_draws_never_settle():
+    for shape in ((4, 3), (1, 1)):
+        assert not settling(known_fit(APART[:2], TWO, drawn=certain(TWO, shape))).groups
+
+
+def test_chains_in_different_modes_are_stuck():
+    drawn = certain(TWO)
+    drawn[:2, :, :30] ^= 1
+    found = settling(known_fit(APART[:2], TWO, drawn=drawn))
+    assert (found.groups, found.predictions, found.stuck) == (False, False, True)
+
+
+def test_noise_is_not_stuck_and_shrinks_with_more_draws():
+    short, long = (settling(known_fit(*bell(300), width=6, shape=(4, n))) for n in (10, 150))
+    assert (short.groups, short.stuck, long.groups) == (False, False, True)
+    assert short.shortfall > 2
+    assert short.prediction_error == pytest.approx(15 * long.prediction_error, rel=0.25)
+
+
+def test_halves_foretell_the_agreement_of_two_runs():
+    factors, truth = bell(1000)
+    drawn = known_fit(factors, truth, width=6, shape=(8, 10)).row_draws
+    first, second = (known_fit(factors, truth, width=6, drawn=x) for x in np.split(drawn, 2))
+    apart = 1 - ari(first.groups().row_labels, second.groups().row_labels)
+    assert apart == pytest.approx((1 - settling(first).row_agreement) / np.sqrt(2), rel=0.3)
+
+
+def test_toss_ups_do_not_keep_a_run_waiting():
+    truth, drawn = TWO[:12], certain(TWO[:12], (4, 40))
+    drawn[:2, :19, :2] ^= 1
+    drawn[2:, :21, :2] ^= 1
+    found = settling(known_fit(APART[:2], truth, width=60, drawn=drawn))
+    assert found.row_agreement < 0.9
+    assert found.groups
+
+
+def test_one_draw_says_nothing_of_its_noise():
+    found = settling(varied_fit(shape=(1, 1)))
+    assert np.isnan(found.row_agreement)
+    assert not found.predictions
