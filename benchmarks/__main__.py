@@ -6,7 +6,10 @@ import sys
 
 from benchmarks.common import report
 
-NAMES = ("window", "mixing", "sweep", "congress", "ratings", "dimension", "reading", "netflix")
+NAMES = (
+    *("groups", "relate", "small", "defaults", "mixing", "algorithm_1", "sections", "sweep"),
+    *("ratings", "dimension", "reading", "formats", "netflix"),
+)
 
 
 def main() -> None:

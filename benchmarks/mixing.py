@@ -1,55 +1,32 @@
-"""Effective draws a second on the paper's Senate window: the block sampler against Algorithm 1."""
+"""Effective draws a second of the slowest quantities, against the first release's."""
 
-from typing import Literal
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from scipy.stats import gmean
 
-import co3
-from benchmarks.common import senate_window
+from benchmarks import real
+from benchmarks.release import both
 from co3.posterior.mixing import ess
 
-# Both samplers need the same posterior, and Algorithm 1 cannot learn cutoffs.
-MODELS = {"learned variances": co3.Model(cutoffs="even"), "paper's settings": co3.Model.paper()}
-SWEEPS: dict[Literal["blocks", "gibbs"], int] = {
-    "blocks": 16_000,
-    "gibbs": 40_000,
-}  # about equally long
-DRAWS, PAIRS = 2000, 300
+SLOWEST = ("log_likelihood", "row_clusters", "column_clusters")
+RUNS = {"window": (real.window, 4000), "Senate": (real.senate, 2000)}
 
 
-def indicators(fit: co3.Fit) -> np.ndarray:
-    """(chain, draw, pair): whether two senators, or two roll calls, share a cluster."""
-    sides = []
-    for draws in (fit.row_draws, fit.column_draws):
-        first, second = np.triu_indices(draws.shape[2], 1)
-        sides.append(draws[..., first] == draws[..., second])
-    return np.concatenate(sides, axis=2)
+def sizes(trial: dict[str, Any], pooled: bool) -> list[float]:
+    """Pooled, chains in different modes count as few draws however fast each one moves."""
+    traces = [np.array(trial["traces"][name]) for name in SLOWEST]
+    return [ess(x) if pooled else sum(ess(chain[None]) for chain in x) for x in traces]
 
 
-def run() -> dict[str, float]:
-    votes, figures = senate_window(), {}
-    for name, model in MODELS.items():
-        fits = [
-            co3.fit(
-                votes, model, sampler=sampler, sweeps=sweeps, thin=sweeps // (2 * DRAWS), seed=1
-            )
-            for sampler, sweeps in SWEEPS.items()
-        ]
-        traces = [indicators(fit) for fit in fits]
-        # Uncertain for both samplers: a trace that never moves has no ESS.
-        uncertain = np.all(
-            [np.abs(trace.mean(axis=(0, 1)) - 0.5) < 0.4 for trace in traces], axis=0
-        )
-        pairs = np.random.default_rng(1).permutation(np.flatnonzero(uncertain))[:PAIRS]
-        sizes = {
-            "indicators": [np.median([ess(t[..., pair] * 1.0) for pair in pairs]) for t in traces],
-            "log-likelihood": [ess(fit.draws.log_likelihood) for fit in fits],
-        }
-        for sampler, fit in zip(SWEEPS, fits, strict=True):
-            figures[f"{name}: {sampler}, seconds"] = fit.run.seconds
-        for quantity, (blocks, gibbs) in sizes.items():
-            figures[f"{name}: ESS of {quantity}, blocks"] = float(blocks)
-            figures[f"{name}: ESS of {quantity}, gibbs"] = float(gibbs)
-            ratio = (blocks / fits[0].run.seconds) / (gibbs / fits[1].run.seconds)
-            figures[f"{name}: ESS a second of {quantity}, blocks / gibbs"] = float(ratio)
-    return figures
+def run() -> Iterator[tuple[str, float]]:
+    for name, (load, sweeps) in RUNS.items():
+        trials = both(load(), summarised=False, sweeps=sweeps, burn_in=sweeps // 4, seed=1)
+        for tree, trial in zip(("now", "release"), trials, strict=True):
+            yield f"{name}, {tree}: seconds", trial["seconds"]
+            for quantity, size in zip(SLOWEST, sizes(trial, pooled=True), strict=True):
+                yield f"{name}, {tree}: ESS of {quantity}", size
+        for way, pooled in (("pooled", True), ("chain by chain", False)):
+            ours, release = (gmean(sizes(trial, pooled)) / trial["seconds"] for trial in trials)
+            yield f"{name}: ESS a second / the release's, {way}", float(ours / release)

@@ -1,12 +1,12 @@
-"""Held-out MovieLens ratings: the paper's 60 x 28, and all of dslabs'."""
+"""Held-out MovieLens ratings, all of dslabs', against a model of biases."""
 
 from typing import Any
 
 import numpy as np
 
 import co3
-from benchmarks.common import source, timed
-from co3.adapters import movielens
+from benchmarks import real
+from benchmarks.common import timed
 
 
 def bias_model_rmse(training: Any, held_out: Any) -> float:
@@ -29,16 +29,9 @@ def bias_model_rmse(training: Any, held_out: Any) -> float:
 
 
 def run() -> dict[str, float]:
-    paper, gains = movielens.load(source=source("movielens")), []
-    for seed in range(1, 6):
-        training, held_out = co3.hold_out(paper, 0.2, seed=seed)
-        score = co3.score(co3.fit(training, seed=seed), held_out)
-        gains.append(score.baseline_log_loss - score.log_loss)
-    everything = movielens.load(subset=None, source=source("movielens"))
-    training, held_out = co3.hold_out(everything, 0.2, seed=1)
+    training, held_out = co3.hold_out(real.all_ratings(), 0.2, seed=1)
     fit, seconds = timed(co3.fit, training, seed=1)
     return {
-        "60 x 28: log loss saved on the overall frequencies, five splits": float(np.mean(gains)),
         "all ratings: default fit, seconds": seconds,
         "all ratings: RMSE": co3.score(fit, held_out).rmse,
         "all ratings: RMSE of the bias model": bias_model_rmse(training, held_out),

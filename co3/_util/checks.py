@@ -19,5 +19,7 @@ def positive(name: str, value: Any) -> float:
 
 def whole(name: str, value: Any, least: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
-        raise ValueError(f"{option(name)} must be a whole number of at least {least}, not {value!r}.")
+        raise ValueError(
+            f"{option(name)} must be a whole number of at least {least}, not {value!r}."
+        )
     return int(value)

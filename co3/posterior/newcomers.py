@@ -1,5 +1,6 @@
 """Checking new rows or columns against the fitted data, and putting them on its scale."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from co3._util.arrays import Ints
 from co3._util.wording import counted
-from co3.errors import DataError
+from co3.errors import DataError, FitWarning
 from co3.matrix.labels import is_pandas, name_of
 from co3.matrix.ordinal import OrdinalMatrix
 from co3.matrix.sections import Sections, are_positions, is_unnamed, order_of, with_same_rows
@@ -89,6 +90,14 @@ def _order(ours: tuple[str, ...], theirs: tuple[str, ...], source: Any, noun: st
     _check_count(len(ours), len(theirs), noun)
     fitted_without_names = are_positions(ours) and set(ours).isdisjoint(theirs)
     if fitted_without_names or is_unnamed(source, theirs, ours):
+        return np.arange(len(ours))
+    if are_positions(theirs) and set(ours).isdisjoint(theirs):
+        warnings.warn(
+            f"The new data's {noun}s are labelled 0, 1, ..., so they are taken to be in the fit's "
+            f"order. Give them the fit's {noun} names to have them matched.",
+            FitWarning,
+            stacklevel=2,
+        )
         return np.arange(len(ours))
     return order_of(ours, theirs, noun, "the new data")
 

@@ -3,6 +3,7 @@
 The numbers were chosen for effective draws a second, on roll calls, ratings and a survey.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,13 +11,14 @@ from co3._util.arrays import Floats
 from co3.model.target import Target
 
 # Relabelling and new factors run in every sweep. The other moves run at random, this often.
-BIRTH_CHANCE, SPLIT_CHANCE, PROBIT_CHANCE, BASIS_CHANCE = 0.25, 0.5, 0.6, 0.25
+BIRTH_CHANCE, SPLIT_CHANCE, PROBIT_CHANCE, BASIS_CHANCE = 0.25, 0.45, 0.6, 0.25
 # On a longer side than this, clusters are large: splits seldom succeed, and births do more.
 LONG_SIDE, LONG_BIRTH_CHANCE, LONG_SPLIT_CHANCE = 1000, 0.75, 0.15
 # Births visit so many items, and so many more for each unit of the root of their number.
 VISITS, VISITS_BY_ROOT = 20, 0.6
-# Clusters grow in number about as the root of the items, and each should be tried in most sweeps.
-PAIRS_BY_ROOT, MOST_PAIRS = 14.0, 400
+# Each item should be in a pair or two. Among few items most proposals succeed, and each success
+# costs a round of its own, so a side shorter than SHORT_SIDE gets fewer.
+PAIRS_BY_ITEM, SHORT_SIDE, MOST_PAIRS = 1.4, 35, 400
 # A pair costs as much as its clusters have members, so pairs in larger clusters are thinned. On a
 # very long side they may together still cover this share of the items.
 CHEAP_MEMBERS, COVERED_SHARE = 20, 0.5
@@ -35,7 +37,9 @@ class PartitionEffort(NamedTuple):
     @classmethod
     def of(cls, items: int, share: float = 1.0) -> "PartitionEffort":
         is_long = items > LONG_SIDE
-        pairs = min(items * items // 4, round(PAIRS_BY_ROOT * items**0.5), MOST_PAIRS)
+        pairs = min(
+            math.ceil(PAIRS_BY_ITEM * min(items, (items - 1) ** 2 / SHORT_SIDE)), MOST_PAIRS
+        )
         return cls(
             share * (LONG_BIRTH_CHANCE if is_long else BIRTH_CHANCE),
             min(1.0, (VISITS + VISITS_BY_ROOT * items**0.5) / items),

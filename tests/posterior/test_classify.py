@@ -80,13 +80,19 @@ def test_new_data_are_matched_by_name_and_level(named_fit, new):
         ([["low", "mid", "huge"]], "huge"),
         (OrdinalMatrix([["low", "low", "huge"]], levels=["low", "huge"]), "huge"),
         (pd.DataFrame([SCALE], columns=list("abd")), "no column 'c' in the new data"),
-        (pd.DataFrame([SCALE]), "no column 'a' in the new data"),
+        (pd.DataFrame([SCALE], columns=[2, 0, 1]), "no column 'a' in the new data"),
         ({"food": [SCALE]}, "layers"),
     ],
 )
 def test_new_data_that_do_not_match_are_refused(named_fit, new, message):
     with pytest.raises(DataError, match=message):
         named_fit.classify_rows(new)
+
+
+def test_a_frame_without_names_goes_by_position_with_a_warning(named_fit):
+    with pytest.warns(UserWarning, match="labelled 0, 1"):
+        chances = named_fit.classify_rows(pd.DataFrame([SCALE]))
+    assert chances == pytest.approx(named_fit.classify_rows([SCALE]))
 
 
 @pytest.mark.parametrize("fitted", [[0, 1, 2], [2, 0, 1]])

@@ -26,7 +26,7 @@ _STEEP_CELLS = 300
 class WarmBlockSampler(BlockSampler):
     def __init__(self, target: Target, prepared: Prepared) -> None:
         super().__init__(target, prepared)
-        self._warm_sweep = 0
+        self._warm_sweep = 0  # while one is under way
 
     def start(self, rng: np.random.Generator) -> State:
         target = self.target
