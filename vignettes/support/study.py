@@ -15,10 +15,12 @@ from typing import Any, NamedTuple
 import joblib
 import numpy as np
 import pandas as pd
+from scipy.optimize import linear_sum_assignment
 from threadpoolctl import threadpool_limits
 
 import co3
 from co3 import metrics, simulate
+from co3._util.arrays import Ints
 from co3._util.files import atomic_path
 from co3.adapters import biclustermd
 
@@ -63,6 +65,7 @@ def measure(task: Task, quick: bool) -> dict[str, Any]:
     with threadpool_limits(1), warnings.catch_warnings(action="ignore", category=co3.FitWarning):
         estimate = _estimate(truth, task, quick)
         rows, columns = estimate.row_labels, estimate.column_labels
+        groups = _group_scores(estimate, truth, task) if task.method == "default" else {}
     return task._asdict() | {
         "cpu_seconds": time.process_time() - start,
         "bari": metrics.bari(rows, columns, truth.row_labels, truth.column_labels),
@@ -70,7 +73,34 @@ def measure(task: Task, quick: bool) -> dict[str, Any]:
         "column_ari": metrics.ari(columns, truth.column_labels),
         "row_clusters": len(np.unique(rows)),
         "column_clusters": len(np.unique(columns)),
+        **groups,
     }
+
+
+def placed_rightly(labels: Ints, truth: Ints) -> float:
+    """The share of items in the right group, under the best one-to-one match of the groups."""
+    shared = metrics.contingency(labels, truth)
+    return float(shared[linear_sum_assignment(shared, maximize=True)].sum() / len(labels))
+
+
+def _group_scores(fit: co3.Fit, truth: simulate.Simulated, task: Task) -> dict[str, Any]:
+    # Groups go by the answers unless told otherwise, and this design's differ in their gaps alone.
+    groups = fit.groups(by="both" if task.design == "Absence only" else "answers")
+    true = {"row": truth.row_labels, "column": truth.column_labels}
+    scores = {
+        "sweeps": fit.run.sweeps,
+        "converged": bool(fit.diagnostics.converged),
+        "group_bari": metrics.bari(groups.row_labels, groups.column_labels, *true.values()),
+    }
+    for noun, labels in true.items():
+        side = groups.side(f"{noun}s")
+        scores |= {
+            f"{noun}_groups": int(side.count),
+            f"{noun}_group_ari": metrics.ari(side.labels, labels),
+            f"{noun}_group_certainty": float(side.certainty.mean()),
+            f"{noun}_group_right": placed_rightly(side.labels, labels),
+        }
+    return scores
 
 
 def _estimate(truth: simulate.Simulated, task: Task, quick: bool) -> Any:
