@@ -71,16 +71,17 @@ def views(fit: Fit) -> list[str | None]:
 
 
 def of_groups(fit: Fit, rows: GroupView) -> Orders:
-    groups = {"groups": rows.groups}
+    groups: dict[str, Any] = {"groups": rows.groups}
+    named = {"group_names": [portrait.label for portrait in rows.portraits]}
     if len(rows.roster.names) > 2:
-        yield "map", Order("group_map", (fit,), groups)
+        yield "map", Order("group_map", (fit,), groups | named)
         if (lead := rows.notes.lead) and not lead.tagged:
             yield "map by note", Order("group_map", (fit,), groups | {"color": lead.name})
     for layer in views(fit):
         options: dict[str, Any] = groups | {"layer": layer}
         yield ("heatmap", layer), Order("heatmap", (fit,), options, wide=True)
         if rows.found.count > 1:
-            weighted = options | {"weights": rows.weights}
+            weighted = options | named | {"weights": rows.weights}
             yield ("profiles", layer), Order("group_profiles", (fit,), weighted, wide=True)
 
 
@@ -101,7 +102,7 @@ def of_extras(fit: Fit, comparison: Any, dimensions: Any) -> Orders:
     if dimensions:
         yield "lpml", Order("lpml", (dimensions,))
     if comparison:
-        rival = comparison.methods[1]
-        theirs = {"row_labels": rival.row_labels, "column_labels": rival.column_labels}
-        yield "ours", Order("heatmap", (fit,), {"order": "clusters", "names": False})
-        yield "theirs", Order("heatmap", (fit.data,), theirs | {"names": False})
+        ours, rival = comparison.methods[:2]
+        for key, method in (("ours", comparison.groups or ours), ("theirs", rival)):
+            labels = {"row_labels": method.row_labels, "column_labels": method.column_labels}
+            yield key, Order("heatmap", (fit.data,), labels | {"names": False})

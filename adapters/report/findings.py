@@ -59,20 +59,20 @@ def _firmness(view: GroupView) -> Iterator[Finding]:
     items, roster = len(view.roster.names), view.roster
     sure = items - view.n_doubtful
     headline = "Most members are firmly placed." if sure >= 2 / 3 * items else _MANY_IN_DOUBT
+    whom = "each" if sure == items else f"{sure:,} of {roster.count(items)}"
     yield Finding(
         "Every member is firmly placed." if sure == items else headline,
-        f"For {sure:,} of {roster.count(items)}, the chance of being in their group is at least "
-        f"{SURE:.0%}.",
+        f"For {whom}, the chance of belonging to the group is at least {SURE:.0%}.",
         "number",
     )
 
 
 def _sketches(view: GroupView) -> str:
-    if view.found.count == 1:
+    if not view.divided:
         return ""
-    if any(portrait.label for portrait in view.portraits):
+    if all(portrait.label for portrait in view.portraits) and view.found.count <= 4:
         return " ".join(
-            f"Group {x.number} has {view.sketch(x.number)}." for x in view.portraits[:4]
+            f"Column group {x.number} has {view.sketch(x.number)}." for x in view.portraits
         )
     return f"These have {listed(f'{size:,}' for size in view.found.sizes)} members."
 
@@ -86,7 +86,9 @@ def _added_by_absence(rows: GroupView) -> Finding:
     if (absence := rows.groups.absence(rows.side)) is None:
         detail = f"The {rate} of cells that are missing were treated as carrying no evidence."
         return Finding("Absence played no part in the fit.", detail, "absence")
-    return Finding(f"{rate} of the answers are missing.", absence.sentence, "absence")
+    return Finding(
+        f"{rate} of the answers are missing.", absence.sentence_of(rows.roster.plural), "absence"
+    )
 
 
 def _clusters(view: ClusterView) -> Finding:

@@ -19,6 +19,7 @@ from .sides import MOST_DOUBTFUL, quota
 
 MOST_LEVELS = 11  # beyond this, a line for each level would fill the page
 MOST_NOTES, MOST_VALUES = 6, 8
+_COMMON = 0.1  # of a note with many values, one that no group has so often is left out
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,8 @@ class GroupView(Account):
         """The notes that differ between the groups beyond chance, with their values in each."""
         tables = relations(self, MOST_NOTES)
         notes = {note.name: note for note in self.notes.telling}
-        return {name: self._relation(notes[name], table) for name, table in tables.items()}
+        lines = {name: self._relation(notes[name], table) for name, table in tables.items()}
+        return {name: found for name, found in lines.items() if found}
 
     def _relation(self, note: Category | Quantity, table: Any) -> list[Line]:
         if "value" not in table:
@@ -85,7 +87,14 @@ class GroupView(Account):
             return [Line("Mean", self._cells(table, "estimate", lambda x: number(x, decimals)))]
         parts = dict(list(table.groupby("value", sort=False)))
         ranked = sorted(parts, key=lambda value: -parts[value]["estimate"].max())[:MOST_VALUES]
-        shown = ranked if len(parts) > MOST_VALUES else parts
+        common = [value for value in ranked if parts[value]["estimate"].max() >= _COMMON]
+        shown = (
+            list(parts)
+            if len(parts) <= MOST_VALUES
+            else ranked
+            if note is self.notes.lead
+            else common
+        )
         return [Line(_value(value), self._cells(parts[value], "estimate")) for value in shown]
 
     @property
@@ -98,7 +107,9 @@ class GroupView(Account):
         lines, panels = [], self.groups.posterior.panels
         for panel in panels:
             means, (low, high) = self.means("group", panel.name), panel.matrix.level_values[[0, -1]]
-            name = mean_name(panel.matrix) + f" ({shorten(panel.name, 30)})" * (len(panels) > 1)
+            name = mean_name(panel.matrix).replace('"', "") + f" ({shorten(panel.name, 30)})" * (
+                len(panels) > 1
+            )
             for group in np.unique(columns.found.labels[panel.columns]):
                 cells = [
                     Cell(
@@ -106,9 +117,27 @@ class GroupView(Account):
                     )
                     for x in means[:, group]
                 ]
-                title = f"Group {group}: {columns.sketch(group)}"
+                title = f"Column group {group}: {columns.sketch(group)}"
                 lines.append(Line(title, cells, tag=name))
         return lines
+
+    @cached_property
+    def missing(self) -> Line:
+        """Each group's missing rate, over all layers or sections."""
+        table = self.groups.profiles(self.side, per="all", weights=self.weights)
+        gaps = table[table["missing"]].assign(gaps=lambda x: x["share"] * x["count"])
+        sums = gaps.groupby("group")[["gaps", "count"]].sum()
+        return Line("Missing, of those asked", [*map(_share, sums["gaps"] / sums["count"])])
+
+    @cached_property
+    def hallmarks(self) -> dict[int, Stand]:
+        """For each group, what sets it apart most, of the questions that no larger group has."""
+        taken: dict[int, Stand] = {}
+        for portrait in self.portraits:
+            used = {stand.position for stand in taken.values()}
+            if own := sorted(portrait.stands, key=lambda stand: stand.position in used):
+                taken[portrait.number] = own[0]
+        return taken
 
     def sketch(self, group: int) -> str:
         portrait = self.portraits[group]
@@ -148,13 +177,17 @@ class GroupView(Account):
         return [
             Cell(write(value), _interval(write(low), write(high)))
             if write
-            else _share(value, _interval(whole_percent(low)[:-1], whole_percent(high)))
+            else _share(value, _share_interval(low, high))
             for value, low, high in values.to_numpy(float)
         ]
 
 
 def _share(share: float, interval: str = "") -> Cell:
     return Cell(whole_percent(share), interval, _finite(share))
+
+
+def _share_interval(low: float, high: float) -> str:
+    return _interval(f"{100 * low:z.0f}", f"{high:z.0%}") if np.isfinite(low + high) else ""
 
 
 def _interval(low: str, high: str) -> str:

@@ -198,7 +198,7 @@ def _frame(
     right, top = np.multiply(longest, EM * NAME_POINTS / 72)
     if ax is not None:
         return canvas.axes(ax, 0, 0), np.subtract(canvas.inches(ax), (right, top + 0.4))
-    across = np.clip(shape[1] * 0.17, 4.0, 7.0 if columns else 8.6 - right)
+    across = np.clip(shape[1] * 0.17, 6.0 if key else 4.0, 7.0 if columns else 8.6 - right)
     down = max(2.6, shape[0] * NAME_INCHES) if rows else np.clip(shape[0] * 0.05, 3.0, 5.4)
     return canvas.axes(None, across + right + 0.6, down + top + key + 1.1), np.array([across, down])
 

@@ -13,7 +13,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from co3.matrix.ordinal import OrdinalMatrix
 from co3.plot.canvas import MUTED, SMALL, inches, level_hexes
-from co3.plot.text import EM, fitted, font, legible, literal, width
+from co3.plot.text import EM, can_draw, fitted, font, legible, literal, width
 
 _LINE = 1.55 * SMALL  # points from one line of a key to the next
 _MOST_KEYED = 11
@@ -27,6 +27,16 @@ def keyed_levels(count: int) -> list[int]:
 def level_key(matrix: OrdinalMatrix) -> list[tuple[Artist, str]]:
     colors, words = level_hexes(len(matrix.levels)), legible(matrix.levels, "level", 28)
     return [(Patch(facecolor=colors[i]), words[i]) for i in keyed_levels(len(words))]
+
+
+def group_words(count: int, names: Sequence[str] | None) -> list[str]:
+    """As in "group 0", or with names "0: moderates"."""
+    if names is not None and (isinstance(names, str) or len(names) != count):
+        raise ValueError(f"group_names must hold one name for each of the {count} groups.")
+    words = [fitted(name, 28) for name in ([""] * count if names is None else names)]
+    return [
+        f"{k}: {word}" if word and can_draw(word) else f"group {k}" for k, word in enumerate(words)
+    ]
 
 
 def name_sections(ax: Axes, names: Iterable[str], lengths: Sequence[int]) -> None:

@@ -26,7 +26,9 @@ from co3.posterior.groups import Groups
 from co3.posterior.printing.account import SURE
 from co3.posterior.summary import groups_of
 
-MOST_POINTS, MOST_ELLIPSES, MOST_KEYED = 10_000, 30, 12
+MOST_POINTS, ELLIPSES, MOST_KEYED = 10_000, 8, 12
+# Of more items than this, those of a kind in one cell of a grid share a larger mark.
+_MOST_SINGLE, _CELLS = 300, 120
 COVERAGE = 0.8
 _RADIUS = np.sqrt(-2 * np.log(1 - COVERAGE))  # in standard deviations, in two dimensions
 _HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
@@ -37,6 +39,7 @@ def group_map(
     side: SideName = "rows",
     *,
     groups: Groups | None = None,
+    group_names: Sequence[str] | None = None,
     color: str | ArrayLike | None = None,
     names: Sequence[str | int] = (),
     uncertainty: bool = True,
@@ -50,13 +53,15 @@ def group_map(
     side : {"rows", "columns"}
     groups : Groups, optional
         From ``fit.groups``; by default the groups that the fit chooses.
+    group_names : sequence of str, optional
+        Words for each group, to follow its number in the key.
     color : str or sequence, optional
         A note to colour by in place of the groups, such as "party"; or one value for each item.
     names : sequence of names or positions
         Items to name on the map.
     uncertainty : bool
-        Whether to draw the ellipses that hold a place with a chance of 80%, for up to 30 items
-        spread over the map, and to leave hollow the marks of those whose group is in doubt.
+        Whether to draw the ellipses that hold a place with a chance of 80%, for a few typical
+        members of each group, and to leave hollow the marks of those whose group is in doubt.
     ax : Axes, optional
 
     Returns
@@ -79,7 +84,7 @@ def group_map(
     values = note_values(fit, side, color) if isinstance(color, str) else color
     scaled = _is_quantity(values, len(places))
     if values is None:
-        kinds, words = found.labels, [f"group {k}" for k in range(found.count)]
+        kinds, words = found.labels, keys.group_words(found.count, group_names)
         palette = [canvas.group_color(k) for k in range(found.count)]
     elif not scaled:
         words, kinds = commonest(values, len(places), "color", len(canvas.CATEGORIES))
@@ -102,9 +107,9 @@ def group_map(
     if hollow.any():
         key.append((_mark("o", "white", mec=canvas.MUTED), "group in doubt"))
     if uncertainty:
-        chosen = _spread_out(places, order)
+        chosen = _typical(found.labels, np.hypot(*table[["x_sd", "y_sd"]].to_numpy(float).T))
         _ellipses(ax, table.iloc[chosen], colors[chosen])
-        key.append((_mark("o", "#00000012", mec=canvas.RULE, ms=9), f"{COVERAGE:.0%} region"))
+        key.append((_mark("o", "white", mec="#9a9a9a", ms=10), f"a member's {COVERAGE:.0%} region"))
     _frame(ax, table.attrs["explained"])
     _number_groups(ax, places, found.labels)
     for item in named:
@@ -152,26 +157,27 @@ def _mark(marker: str, color: str, **style: Any) -> Line2D:
 
 def _points(ax: Axes, places: Floats, kinds: Ints, colors: Floats, hollow: Any) -> None:
     """The commonest kind lies lowest, so that it hides no other."""
-    many = len(places) > 400
-    area = float(np.clip(450 / np.sqrt(len(places)), 3, 26) * (0.6 if many else 1))
-    faces = np.where(hollow[:, None], (1, 1, 1, 0), colors * (1, 1, 1, 0.75))
+    many = len(places) > _MOST_SINGLE
+    kept, counts = np.arange(len(places)), np.ones(len(places))
+    if many:  # or a party that votes as one would look like a single member
+        cells = (places * _CELLS / (np.ptp(places, axis=0).max() or 1)).round()
+        same = np.column_stack([cells, kinds, hollow])
+        _, kept, counts = np.unique(same, axis=0, return_index=True, return_counts=True)
+    areas = np.clip(400 / np.sqrt(len(places)), 3, 26) * (0.55 if many else 1) * counts**0.7
+    faces = np.where(hollow[:, None], (1, 1, 1, 0), colors * (1, 1, 1, 0.7))
     for kind in np.unique(kinds):
-        own = kinds == kind
-        style: dict[str, Any] = {"fc": faces[own], "ec": colors[own], "lw": 0.35 if many else 0.7}
-        ax.scatter(
-            *places[own].T, s=area, marker=canvas.group_marker(kind), rasterized=many, **style
-        )
+        own = kinds[kept] == kind
+        style: dict[str, Any] = {"fc": faces[kept[own]], "ec": colors[kept[own]]}
+        style |= {"marker": canvas.group_marker(kind), "lw": 0.35 if many else 0.7}
+        ax.scatter(*places[kept[own]].T, s=areas[own], rasterized=many, **style)
 
 
-def _spread_out(places: Floats, candidates: Ints) -> Ints:
-    """Items far from each other, so that ellipses reach all parts of the map and seldom cross."""
-    candidates = candidates[: 20 * MOST_ELLIPSES]
-    gaps, chosen = np.full(len(candidates), np.inf), []
-    near = 0.1 * np.ptp(places, axis=0).max()
-    while len(chosen) < MOST_ELLIPSES and (gaps > near).any():
-        chosen.append(candidates[np.argmax(gaps > near)])
-        gaps = np.minimum(gaps, np.hypot(*(places[candidates] - places[chosen[-1]]).T))
-    return np.array(chosen)
+def _typical(labels: Ints, spreads: Floats) -> Ints:
+    """A few members of each group, at even quantiles of their uncertainty."""
+    each, order = max(1, ELLIPSES // (labels.max() + 1)), np.argsort(spreads, kind="stable")
+    steps = np.arange(1, each + 1) / (each + 1)
+    ranked = [order[labels[order] == group] for group in range(labels.max() + 1)]
+    return np.unique([own[(steps * len(own)).astype(int)] for own in ranked])
 
 
 def _ellipses(ax: Axes, table: Any, colors: Floats) -> None:
@@ -181,7 +187,7 @@ def _ellipses(ax: Axes, table: Any, colors: Floats) -> None:
     minor, major = 2 * _RADIUS * np.sqrt(variances.clip(0)).T
     angles = np.degrees(np.arctan2(axes[:, 1, 1], axes[:, 0, 1]))
     centres = table[["x", "y"]].to_numpy(float)
-    look = {"fc": colors * (1, 1, 1, 0.06), "ec": colors * (1, 1, 1, 0.35), "lw": 0.5, "zorder": 0}
+    look: dict[str, Any] = {"fc": "none", "ec": colors * (0.7, 0.7, 0.7, 0.55), "lw": 0.6}
     where: dict[str, Any] = {"offsets": centres, "offset_transform": ax.transData, "units": "xy"}
     ax.add_collection(EllipseCollection(major, minor, angles, **where, **look), autolim=False)
     reach = _RADIUS * np.column_stack([x, y])
@@ -209,5 +215,5 @@ def _number_groups(ax: Axes, places: Floats, labels: Ints) -> None:
             taken.append(centre)
             style: dict[str, Any] = {"size": canvas.SMALL, "weight": "bold", "bbox": box}
             ax.annotate(
-                str(group), tuple(centre), (0, 11), textcoords="offset points", ha="center", **style
+                str(group), tuple(centre), (0, 13), textcoords="offset points", ha="center", **style
             )

@@ -17,6 +17,7 @@ from co3.plot.ordering import check_fit
 from co3.plot.text import EM, can_draw, fitted, font, label_ticks, legible, literal, width
 from co3.posterior.fit import Fit
 from co3.posterior.groups import Groups
+from co3.posterior.printing.account import turns
 from co3.posterior.printing.roster import Roster
 from co3.posterior.summary import groups_of
 
@@ -28,6 +29,7 @@ def group_profiles(
     fit: Fit,
     *,
     groups: Groups | None = None,
+    group_names: Sequence[str] | None = None,
     columns: Sequence[str | int] | None = None,
     top: int = 30,
     weights: str | None = None,
@@ -43,9 +45,11 @@ def group_profiles(
     fit : Fit
     groups : Groups, optional
         From ``fit.groups``; by default the groups that the fit chooses.
+    group_names : sequence of str, optional
+        Words for each group, to follow its number in the key.
     columns : sequence of names or positions, optional
-        The questions, in this order. By default those that divide the groups most, with alike
-        ones together.
+        The questions, in this order. By default those of each group of columns that divide the
+        groups most.
     top : int
         The most questions to show by default.
     weights : str, optional
@@ -69,6 +73,7 @@ def group_profiles(
     check_fit(fit)
     (matrices, span), groups = scales.shown(fit, layer), groups_of(fit.results, groups)
     roster, count = Roster(fit.posterior, "columns"), groups.side("rows").count
+    called = keys.group_words(count, group_names)
     if columns is None:
         chosen = _most_dividing(groups, matrices, span, whole("top", top), weights)
     else:
@@ -85,14 +90,14 @@ def group_profiles(
         own = means[(means["layer"] == name) & means["position"].isin(chosen)]
         ends = scales.along_scale(own[["mean", "low", "high"]].to_numpy(float), matrix)
         down = own["position"].map(lines).to_numpy(float)
-        _marks(ax, ends, down, own["group"].to_numpy(), count, 0.55 if beside else 0.3)
-    ax.hlines(list(lines.values()), 0, 1, colors="#eceef1", linewidths=5, zorder=0)
+        _marks(ax, ends, down, own["group"].to_numpy(), count, 0.5 if beside else 0.26)
+    ax.hlines(list(lines.values()), 0, 1, colors="#f0f2f4", linewidths=9 if beside else 7, zorder=0)
     ax.set(xlim=(-0.03, 1.03), ylim=(length - 0.4, -0.6 - 0.2 * (not beside)))
     _questions(ax, roster, lines, beside)
     _scale(ax, matrices, headings, weights)
     sizes = groups.side("rows").sizes[:MOST_KEYED]
     marks = [Line2D([], [], ls="", **_look(group)) for group in range(len(sizes))]
-    words = [f"group {group} ({size:,})" for group, size in enumerate(sizes)]
+    words = [f"{called[group]} ({size:,})" for group, size in enumerate(sizes)]
     keys.legend_below(ax, marks, words, points=32)
     return ax
 
@@ -115,6 +120,8 @@ def _most_dividing(
             "rows", top=len(labels) * len(groups.posterior.layers), weights=weights
         )
         ranked = table.loc[table["layer"].isin(list(matrices)), "position"].tolist()
+        # Each group of columns gets its turn, or the largest would fill the figure.
+        ranked = [ranked[k] for k in np.argsort(turns(labels[ranked]), kind="stable")]
     chosen = list(dict.fromkeys([*ranked, *range(span.start, span.stop)]))[:top]
     return sorted(chosen, key=lambda at: labels[at])
 
@@ -147,10 +154,19 @@ def _marks(ax: Axes, ends: Floats, down: Floats, owners: Any, count: int, spread
         ax.plot(mean, y, ls="", mec="white", mew=0.3, **_look(group))
 
 
+def _title(roster: Roster, column: int, limit: int) -> str:
+    """The text is cut first, so that the name stays whole."""
+    room = limit - int(width(roster.tag(column))) - 2
+    text = roster.text(column)
+    return fitted(
+        roster.title(column, max(10, int(room * len(text) / max(1, width(text))))), limit + 3
+    )
+
+
 def _questions(ax: Axes, roster: Roster, lines: dict[int, int], beside: bool) -> None:
     inches = canvas.inches(ax)[0]
     limit = int((min(4.6, 0.6 * inches) if beside else 1.05 * inches) * 72 / (EM * _POINTS) * 1.1)
-    titles = [fitted(roster.title(at), limit) for at in lines]
+    titles = [_title(roster, at, limit) for at in lines]
     titles = [x if can_draw(x) else f"column {at}" for x, at in zip(titles, lines, strict=True)]
     ax.spines["left"].set_visible(False)
     ax.tick_params(axis="y", length=0)
@@ -181,6 +197,8 @@ def _scale(
             ax.xaxis, places, shown, size=canvas.SMALL, importance=ends_first, side_by_side=True
         )
     what += f", weighted by {fitted(weights, 20)}" if weights else ""
+    ax.grid(axis="x", color="white", lw=0.8 * (not headings))
+    ax.set_axisbelow(True)
     ax.set_xlabel(literal(what), fontsize=canvas.NORMAL, **font([what]))
 
 

@@ -105,4 +105,4 @@ def test_long_names_stay_distinct_in_the_text():
     )
     text = str(fit_of(np.tile([0, 1], (2, 30, 1)), np.zeros((2, 30, 2)), data=data))
     assert "...My pay is fair; ...I am heard\n" in text
-    assert "A very very very very very very...long name (1999)\n" in text
+    assert "A very very very very very very...name (1999)\n" in text

@@ -17,6 +17,8 @@ from co3.posterior.printing.roster import Roster
 from co3.posterior.side import SIDES, side_index
 
 SURE = 0.8  # the certainty from which a member counts as firmly placed
+# Of so many dividing questions, those with this share of the widest gap count as equals.
+_CANDIDATES, _NEAR_EQUAL = 200, 0.6
 _BY = {"answers": "by their answers", "absence": "by their absence"}
 
 
@@ -72,18 +74,33 @@ class Account:
         self.roster, self.others = rosters[side_index(side)], rosters[1 - side_index(side)]
 
     @property
+    def divided(self) -> bool:
+        """Whether there are more groups than the one, or the one for each section, that must be."""
+        return bool(self.found.count > len(self.groups.posterior.sides[self.roster.axis].spans))
+
+    @property
     def headline(self) -> str:
         """As in "The 101 senators fall into 2 groups by their answers."."""
         items, count = len(self.roster.names), self.found.count
         if items == 1:
             return f"There is only one {self.roster.noun}."
+        if self.roster.axis and count > 1 and not self.divided:
+            return f"Within their sections, the {self.roster.count(items)} form no further groups."
         by = _BY.get(self.groups.by, "by their answers and absence")
         if self.side == "columns" and self.groups.by == "answers":
             by = "by the answers that they got"
         formed = "form a single group" if count == 1 else f"fall into {count:,} groups"
+        if count > 1 and not self.found.distinct:
+            formed = f"can be divided into {count:,} groups"
         if not self.found.chosen:
             formed = f"are divided, as asked, into {counted(count, 'group')}"
         return f"The {self.roster.count(items)} {formed} {by}."
+
+    @property
+    def shape(self) -> str:
+        """Whether the groups are distinct, or divide a continuum."""
+        alone = len(self.roster.names) == self.found.count and not self.divided
+        return "" if alone else str(self.found.shape_of(self.roster.plural))
 
     @cached_property
     def notes(self) -> Notes:
@@ -109,7 +126,7 @@ class Account:
 
     def examples(self, portrait: Portrait, most: int = 3, limit: int = 60) -> str:
         """A few typical members; none of rows that have only numbers."""
-        if not (self.roster.named or self.roster.axis):
+        if not self.roster.axis and self.roster.names[portrait.members[0]].isdigit():
             return ""
         shown = portrait.members[: most + (portrait.size == most + 1 > 2)]
         word = self.roster.text if self.roster.axis else self.roster.name
@@ -119,13 +136,17 @@ class Account:
 
     @cached_property
     def dividing(self) -> list[Stand]:
-        """The questions on which the groups differ most, the widest gap first."""
-        return self._shared("dividing", 10)
+        """The questions on which the groups differ most, those of one kind not all together."""
+        table = self.groups.dividing(self.side, top=_CANDIDATES, weights=self.weights)
+        strong = table["spread"] >= _NEAR_EQUAL * table["spread"].max()
+        kinds = self.groups.side(self.others.side).labels[table["position"].to_numpy(int)]
+        order = np.lexsort([np.where(strong, turns(kinds), 0), ~strong])
+        return self._of_all_groups(table.iloc[order])[:10]
 
     @cached_property
     def agreed(self) -> list[Stand]:
         """The questions on which all groups give the same answer."""
-        return self._shared("agreed", 5)
+        return self._of_all_groups(self.groups.agreed(self.side, top=5, weights=self.weights))
 
     def means(self, per: str, layer: str) -> Floats:
         """(group, group of the other side), or (group, 1) for ``per="all"``; NaN if unanswered."""
@@ -139,22 +160,32 @@ class Account:
 
     @cached_property
     def _typical(self) -> Ints:
-        """The surest first and, among equals, those with most answers."""
-        return np.lexsort([-self.roster.answers, -self.found.certainty.round(2)])
+        """The surest first; then those with many answers; then those nearest their centre."""
+        labels, places = self.found.labels, self.groups.map(self.side)[["x", "y"]].to_numpy()
+        centres = np.array([places[labels == k].mean(axis=0) for k in range(self.found.count)])
+        distances, answers = np.hypot(*(places - centres[labels]).T), self.roster.answers
+        quarters = (4 * answers / max(1, answers.max())).round()
+        return np.lexsort([distances, -quarters, -self.found.certainty.round(1)])
 
     @cached_property
     def _stands(self) -> dict[int, list[Stand]]:
         stands: dict[int, list[Stand]] = {}
         if self.found.count > 1:
-            table = self.groups.distinctive(self.side, top=5, weights=self.weights)
+            table = self.groups.distinctive(self.side, top=10, weights=self.weights)
             for line in table.to_dict("records"):
                 stands.setdefault(line["group"], []).append(self._stand(line, ["share", "others"]))
-        return stands
+        return {group: self._unrepeated(own) for group, own in stands.items()}
 
-    def _shared(self, kind: str, top: int) -> list[Stand]:
-        table = getattr(self.groups, kind)(self.side, top=top, weights=self.weights)
+    def _of_all_groups(self, table: Any) -> list[Stand]:
         shares = [f"share_{group}" for group in range(self.found.count)]
-        return [self._stand(line, shares) for line in table.to_dict("records")]
+        return self._unrepeated([self._stand(line, shares) for line in table.to_dict("records")])
+
+    def _unrepeated(self, stands: list[Stand]) -> list[Stand]:
+        """A bill's several votes often have one text, and would read as one line repeated."""
+        firsts: dict[str, Stand] = {}
+        for stand in stands:
+            firsts.setdefault(self.others.text(stand.position), stand)
+        return list(firsts.values())
 
     def _stand(self, line: dict[Any, Any], shares: list[str]) -> Stand:
         posterior, mark = self.groups.posterior, self.roster.mark
@@ -162,6 +193,14 @@ class Account:
         if len(posterior.layers) > 1 and not posterior.sections:
             answer += f" for {shorten(line['layer'], 24, mark=mark)}"
         return Stand(line["position"], answer, tuple(line[name] for name in shares))
+
+
+def turns(kinds: Ints) -> Ints:
+    """How many of its kind come before each entry. Sorting by that lets the kinds take turns."""
+    order = np.argsort(kinds, kind="stable")
+    return np.asarray(np.arange(len(kinds)) - kinds[order].searchsorted(kinds[order]))[
+        np.argsort(order)
+    ]
 
 
 def mean_name(matrix: OrdinalMatrix, mark: str = "…") -> str:

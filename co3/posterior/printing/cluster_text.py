@@ -15,7 +15,7 @@ from co3.posterior.printing.group_text import MARK
 from co3.posterior.side import SIDES
 
 _LISTED = 5
-_NAMES_WIDTH = 54
+_NAMES_WIDTH = 50
 
 
 def opening(posterior: Posterior) -> Iterator[Part]:

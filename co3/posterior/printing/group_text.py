@@ -34,9 +34,8 @@ def group_parts(groups: GroupsLike, weights: str | None = None) -> Iterator[Part
 
 def _members(account: Account) -> Iterator[Part]:
     found, rest = account.found, account.portraits[_LISTED:]
-    several = len(account.roster.names) > 1
-    yield Paragraph(f"{found.shape} {found.warning or ''}" * several, lead=account.headline)
-    if found.count == 1:
+    yield Paragraph(f"{account.shape} {found.warning or ''}", lead=account.headline)
+    if not account.divided:
         return
     weighted = ["weighted share (95%)"] if account.weights else ["share"]
     lines = [_member_line(account, portrait) for portrait in account.portraits[:_LISTED]]
@@ -97,7 +96,7 @@ def _stand_line(rows: Account, stand: Stand) -> list[str]:
 
 def _crossed(rows: Account, columns: Account) -> Iterator[Part]:
     """How each group of rows answers each group of columns."""
-    if not 1 < rows.found.count <= _SIDE_BY_SIDE or columns.found.count == 1:
+    if not 1 < rows.found.count <= _SIDE_BY_SIDE or not columns.divided:
         return
     lines, posterior = [], rows.groups.posterior
     for panel in posterior.panels:

@@ -93,6 +93,8 @@ def _groups(rows: Account, columns: Account) -> Iterator[str]:
 
 def _result(account: Account) -> str:
     found, facts = account.found, ["number set in advance"] * (not account.found.chosen)
+    if found.count > 1 and not account.divided:
+        return f"one group of {account.roster.plural} in each section"
     if found.count > 1:
         facts += [f"mean certainty {found.certainty.mean():.0%}", f"entropy {found.entropy:.2f}"]
     aside = f" ({'; '.join(facts)})" * bool(facts)

@@ -47,10 +47,10 @@ class Roster:
         return counted(items, self.noun if self.plural == self.side else "member", self.plural)
 
     def name(self, item: int, limit: int = 120) -> str:
-        """A number alone would be taken for a count, so it gets its noun: "row 12"."""
+        """A bare number would read as a count, so: "no. 12", or as a position "row 12"."""
         whole = self.names[item]
         if whole.isdigit():
-            whole = f"{self.noun} {whole}"
+            whole = f"{'no.' if self.named else self.noun} {whole}"
         elif len(whole) > limit:
             whole = self._without_stems[item]
         return shorten(whole, limit, keep_end=True, mark=self.mark)

@@ -47,7 +47,7 @@ def test_the_first_screen_says_who_the_groups_are_and_what_divides_them(read, no
     first = read(chamber(), nouns=("senators", "bills")).split("A map of")[0]
     assert "The 36 senators fall into 2 groups" in first
     assert re.search(r"0 All Red 20 senators, 56%.* 1 All Blue 16 senators, 44%", first)
-    assert re.search(r"To tax item \d+ yea · Bill \d+0%100%", first)
+    assert re.search(r"To tax item \d+ “yea” · Bill \d+0%100%", first)
     assert "Provisional" not in first
     assert "cluster" not in first.split("The 36 senators")[1]
 

@@ -32,7 +32,7 @@ def said(fit, lines=()):
 
 def test_findings_state_the_planted_facts(rows):
     text = said(rows.fit)
-    assert "Group 0 has 12 bills, all motion." in text
+    assert "Column group 0 has 12 bills, all motion." in text
     assert "The 36 senators form 3 clusters." in text
     assert "Cluster 0 has 20 senators, all Red (40% “yea”, 0% missing)." in text
     assert "1 cluster of senators is set apart mainly by absence. Cluster 2," in text
