@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,7 @@ from co3.version import __version__
 from .groups import MOST_LEVELS
 
 MOST_MISSES = 5
+_MOST_SCALES = 3  # that are listed in full
 
 
 @dataclass(frozen=True)
@@ -51,15 +53,17 @@ class CheckLine:
 class PredictiveCheck:
     layer: str  # empty for the only one
     lines: list[CheckLine]
+    brief: bool = False  # one of so many scales that only misses are listed
 
     @property
     def shown(self) -> list[CheckLine]:
-        """Of a scale with many levels, only the few whose shares the model misses most."""
+        """Of many levels or many scales, only the few figures that the model misses most."""
         shares = [line for line in self.lines if line.statistic.startswith("share of ")]
-        if len(shares) <= MOST_LEVELS:
+        if len(shares) <= MOST_LEVELS and not self.brief:
             return self.lines
-        missed = sorted((line for line in shares if line.off), key=lambda line: -line.miss)
-        return missed[:MOST_MISSES] + self.lines[len(shares) :]
+        cut = self.lines if self.brief else shares
+        missed = sorted((line for line in cut if line.off), key=lambda line: -line.miss)
+        return missed[:MOST_MISSES] + self.lines[len(cut) :]
 
     @property
     def hidden(self) -> list[CheckLine]:
@@ -68,13 +72,32 @@ class PredictiveCheck:
 
 
 def predictive_checks(fit: Fit) -> list[PredictiveCheck]:
+    several, brief = len(fit.layers) > 1, len(fit.layers) > _MOST_SCALES
+    return [PredictiveCheck(name * several, _lines(fit, name), brief) for name in fit.layers]
+
+
+def _lines(fit: Fit, layer: str) -> list[CheckLine]:
+    """Without the spread over a single row or column, which cannot be missed."""
     columns = ["statistic", "observed", "low", "median", "high", "p_value"]
-    tables = {name: fit.predictive_check(name)[columns].dropna() for name in fit.layers}
+    table, shape = fit.predictive_check(layer)[columns].dropna(), fit.layers[layer].shape
+    idle = tuple(f"spread of {x}" for x, n in zip(("row", "column"), shape, strict=True) if n == 1)
+    lines = (CheckLine(*line) for line in table.itertuples(index=False))
+    return [line for line in lines if not line.statistic.startswith(idle)]
+
+
+def mixing(fit: Fit) -> list[tuple[str, float, float]]:
+    """R-hat and effective draws by trace. Of the many cutoffs and variances, only the worst."""
+    rhat, ess = fit.diagnostics.rhat, fit.diagnostics.ess
+    kinds: dict[str, list[str]] = {}
+    for name in rhat:
+        kinds.setdefault(re.sub(r"(_\d+)?(\[.*)?$", "", name, flags=re.S), []).append(name)
     return [
-        PredictiveCheck(
-            name * (len(tables) > 1), [CheckLine(*line) for line in table.itertuples(index=False)]
+        (
+            kind.replace("_", " ") + f"s (worst of {len(names)})" * (len(names) > 1),
+            max(rhat[name] for name in names),
+            min(ess[name] for name in names),
         )
-        for name, table in tables.items()
+        for kind, names in kinds.items()
     ]
 
 

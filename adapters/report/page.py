@@ -135,6 +135,7 @@ def _context(
         "cluster_findings": cluster_findings(fit, rows, columns),
         "views": figures.views(fit),
         "checks": predictive,
+        "mixing": checks.mixing(fit),
         "run_settings": checks.run_settings(fit),
         "model_settings": checks.model_settings(fit),
         "has_gaps": any(layer.n_missing for layer in fit.layers.values()),

@@ -162,8 +162,12 @@ class ClusterView:
         )
 
     def _applies(self, measure: Measure, cluster: int) -> bool:
-        """A cluster of columns has nothing to say of other sections than its own."""
-        return not (self.fit.sections and self.roster.axis) or measure.moments[0, cluster].any()
+        """A cluster of columns lies in one section; one of rows leaves out each section's gaps."""
+        if not self.fit.sections:
+            return True
+        return (
+            bool(measure.moments[0, cluster].any()) if self.roster.axis else not measure.of_absence
+        )
 
     def _shares(self, cluster: int) -> list[tuple[str, float]]:
         posterior, axis = self.fit.posterior, self.roster.axis

@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation
 
+from co3._util.wording import shorten
 from co3.matrix.ordinal import OrdinalMatrix
 from co3.plot.canvas import MUTED, SMALL, inches, level_hexes
 from co3.plot.text import EM, can_draw, fitted, font, legible, literal, width
@@ -48,8 +49,8 @@ def name_sections(ax: Axes, names: Iterable[str], lengths: Sequence[int]) -> Non
     for name, start, end in zip(legible(names, "section", 40), edges, edges[1:], strict=False):
         gap = min(0.2, 0.02 / each)
         ax.add_artist(Line2D([start + gap, end - gap], [0, 0], color=MUTED, lw=1, **below))
-        if (room := int(0.85 * (end - start) * each * 72 / (EM * SMALL))) >= 3:
-            words = fitted(name, room)
+        if (room := int((end - start) * each * 72 / (EM * SMALL))) >= 3:
+            words = shorten(name, room, measure=width)
             style = font([words]) | below | {"size": SMALL, "ha": "center", "va": "top"}
             ax.text((start + end) / 2, -0.005, literal(words), **style)
 

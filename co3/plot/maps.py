@@ -187,9 +187,11 @@ def _ellipses(ax: Axes, table: Any, colors: Floats) -> None:
     minor, major = 2 * _RADIUS * np.sqrt(variances.clip(0)).T
     angles = np.degrees(np.arctan2(axes[:, 1, 1], axes[:, 0, 1]))
     centres = table[["x", "y"]].to_numpy(float)
-    look: dict[str, Any] = {"fc": "none", "ec": colors * (0.7, 0.7, 0.7, 0.55), "lw": 0.6}
+    look: dict[str, Any] = {"fc": "none", "ec": colors * (0.55, 0.55, 0.55, 0.7), "lw": 0.6}
     where: dict[str, Any] = {"offsets": centres, "offset_transform": ax.transData, "units": "xy"}
-    ax.add_collection(EllipseCollection(major, minor, angles, **where, **look), autolim=False)
+    ax.add_collection(
+        EllipseCollection(major, minor, angles, zorder=2, **where, **look), autolim=False
+    )
     reach = _RADIUS * np.column_stack([x, y])
     ax.update_datalim(np.vstack([centres - reach, centres + reach]))
 
@@ -208,7 +210,7 @@ def _number_groups(ax: Axes, places: Floats, labels: Ints) -> None:
     """Each group's number above its middle, but for those that would cover a larger group's."""
     taken: list[Floats] = []
     near = 0.05 * np.ptp(places, axis=0).max()
-    box = {"boxstyle": "circle,pad=0.18", "fc": "#ffffffd0", "ec": canvas.MUTED, "lw": 0.5}
+    box = {"boxstyle": "circle,pad=0.18", "fc": "white", "ec": canvas.MUTED, "lw": 0.5}
     for group in range(labels.max() + 1 if labels.max() else 0):
         centre = np.median(places[labels == group], axis=0)
         if all(np.hypot(*(centre - other)) > near for other in taken):

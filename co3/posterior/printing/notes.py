@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 # The chance that any note at all is called telling, if all are noise.
 FALSE_ALARM = 0.01
+# A note that the partition explains less of than this is reported, but gives no part its name.
+_NAMING = 0.15
 _SHUFFLES = 199
 _MOST_TESTED = 5_000  # items; what is too faint to show among so many describes nothing
 _USUAL_LEADS = ("party", "kind", "genres", "genre")
@@ -76,10 +78,14 @@ class Notes:
         usual = [note for note in categories if note is notes.usual]
         common = [note for note in categories if note.has.any(1).mean() > 0.5]
         self.lead = next(iter(usual + common), None)
+        strong = any(
+            x is self.lead and s >= _NAMING for x, s in zip(notes.usable, strengths, strict=True)
+        )
+        self._naming = self.lead if usual or strong else None
 
     def label(self, members: Ints) -> str:
         """A few words that could stand for these members; none if they are mixed."""
-        return self.lead.label(members) if self.lead else ""
+        return self._naming.label(members) if self._naming else ""
 
     def describe(self, members: Ints) -> list[tuple[str, str]]:
         """Pairs of a note's name and what it says: the lead note, then others that stand out."""

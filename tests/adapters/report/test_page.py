@@ -11,7 +11,7 @@ from posterior_cases import fit_of, random_matrix
 
 import co3
 from co3.adapters import compare, report
-from co3.adapters.report import checks, figures, second_core, sides
+from co3.adapters.report import figures, second_core, sides
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 
@@ -83,8 +83,8 @@ def test_notes_that_are_noise_describe_no_group_or_cluster(read, no_figures):
 def test_a_hundred_levels_do_not_fill_the_page(tmp_path, no_figures):
     data = random_matrix(np.random.default_rng(0), (30, 8), levels=101)
     page = report.write(planted(data, np.arange(30) % 2, [0] * 8), tmp_path / "a.html")
-    assert page.read_text(encoding="utf-8").count("<tr") < 202 / 2 + 50
-    assert len(checks.predictive_checks(planted(data, [0] * 30, [0] * 8))[0].shown) <= 8
+    assert page.read_text(encoding="utf-8").count("<tr") < 70
+    assert "cutoffs (worst of 100)" in page.read_text(encoding="utf-8")
 
 
 def test_a_second_process_draws_the_same_pictures():

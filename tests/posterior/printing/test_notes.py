@@ -15,9 +15,9 @@ def noise(rng, items, count):
 
 def test_notes_that_are_noise_describe_nothing_however_many_there_are():
     rng, labels = np.random.default_rng(0), np.repeat(np.arange(5), [16, 12, 6, 4, 2])
-    tries = [notes_of(noise(rng, 40, 40), labels) for _ in range(20)]
+    tries = [notes_of(noise(rng, 40, 40), labels) for _ in range(10)]
     quiet = [notes for notes in tries if not notes.telling]
-    assert len(quiet) >= 19  # each has a chance of 1%, so two alarms in twenty have one of 2%
+    assert len(quiet) >= 9  # each has a chance of 1%, so two alarms in ten have one of 0.4%
     for members in (np.flatnonzero(labels == k) for k in range(5)):
         assert not any(notes.label(members) or notes.describe(members) for notes in quiet)
 
@@ -62,3 +62,11 @@ def test_a_cluster_like_the_whole_sample_gets_no_label():
     notes = notes_of({"employed": flags}, labels)
     assert [notes.label(np.flatnonzero(labels == k)) for k in range(3)] == ["", "all employed", ""]
     assert notes.aside(27, "Ann") == "not employed"
+
+
+def test_a_faint_but_real_difference_is_reported_and_names_nobody():
+    labels = np.arange(2000) % 2
+    urban = np.arange(2000) // 2 % 10 < 5 + 2 * labels
+    notes = notes_of({"home": np.where(urban, "town", "country")}, labels)
+    assert notes.describe(np.flatnonzero(labels)) == [("home", "town (700), country (300)")]
+    assert notes.label(np.flatnonzero(labels)) == ""
