@@ -15,7 +15,7 @@ from co3._util.wording import counted, without_stems
 from co3.matrix.ordinal import OrdinalMatrix
 from co3.matrix.sections import are_positions
 from co3.plot import canvas, keys, raster, scales
-from co3.plot.ordering import Arrangement, SideName, noun
+from co3.plot.ordering import Arrangement, SideName, check_fit, noun
 from co3.plot.text import EM, label_ticks, legible, width
 from co3.posterior.blocks import count_blocks
 from co3.posterior.fit import Fit
@@ -69,6 +69,8 @@ def heatmap(
     """
     if order not in ("groups", "clusters"):
         raise ValueError(f"order must be 'groups' or 'clusters', not {order!r}.")
+    if groups is not None:
+        check_fit(data, "Ordering by groups")
     matrices, span = scales.shown(data, layer)
     parts = list(matrices.values())
     sections = np.repeat(np.arange(len(parts)), [matrix.shape[1] for matrix in parts])

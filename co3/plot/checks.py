@@ -52,7 +52,7 @@ def level_frequencies(data: Any, *, layer: int | str | None = None, ax: Axes | N
             texts = [f"{n:,}  ({n / max(1, counts.sum()):.1%})" for n in counts]
             ax.bar_label(bars, texts, padding=3, fontsize=canvas.SMALL)
         if headed:
-            heading = font([name]) | {"size": canvas.SMALL, "weight": "bold"}
+            heading: dict[str, Any] = font([name]) | {"size": canvas.SMALL, "weight": "bold"}
             ax.text(0, own[-1] + 0.6, f" {literal(name)}", **heading)
         places += own.tolist()
         words += legible(matrix.levels, "level", 22)

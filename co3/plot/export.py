@@ -97,7 +97,8 @@ def svg(draw: Callable[[], Axes | Sequence[Axes]], max_width: float) -> tuple[by
             figure, out = _figure(draw()), io.BytesIO()
             # Not savefig, which would draw everything twice.
             figure.set_dpi(192)
-            FigureCanvasSVG(figure).print_svg(out, metadata={"Date": None, "Creator": None})
+            drawn: Any = FigureCanvasSVG(figure)
+            drawn.print_svg(out, metadata={"Date": None, "Creator": None})
     finally:
         page_width.reset(width_token)
         viewer_has_fonts.reset(fonts_token)

@@ -51,7 +51,9 @@ def name_sections(ax: Axes, names: Iterable[str], lengths: Sequence[int]) -> Non
         ax.add_artist(Line2D([start + gap, end - gap], [0, 0], color=MUTED, lw=1, **below))
         if (room := int((end - start) * each * 72 / (EM * SMALL))) >= 3:
             words = shorten(name, room, measure=width)
-            style = font([words]) | below | {"size": SMALL, "ha": "center", "va": "top"}
+            style: dict[str, Any] = (
+                font([words]) | below | {"size": SMALL, "ha": "center", "va": "top"}
+            )
             ax.text((start + end) / 2, -0.005, literal(words), **style)
 
 

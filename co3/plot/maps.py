@@ -114,7 +114,11 @@ def group_map(
     _number_groups(ax, places, found.labels)
     for item in named:
         text = fitted(all_names[item], 24)
-        style = font([text]) | {"size": 7, "path_effects": _HALO, "textcoords": "offset points"}
+        style: dict[str, Any] = font([text]) | {
+            "size": 7,
+            "path_effects": _HALO,
+            "textcoords": "offset points",
+        }
         ax.annotate(literal(text), tuple(places[item]), (4, 3), **style)
     if key:
         keys.legend_below(ax, *zip(*key, strict=True), points=20, title=title)
@@ -158,7 +162,7 @@ def _mark(marker: str, color: str, **style: Any) -> Line2D:
 def _points(ax: Axes, places: Floats, kinds: Ints, colors: Floats, hollow: Any) -> None:
     """The commonest kind lies lowest, so that it hides no other."""
     many = len(places) > _MOST_SINGLE
-    kept, counts = np.arange(len(places)), np.ones(len(places))
+    kept, counts = np.arange(len(places)), np.ones(len(places), dtype=np.intp)
     if many:  # or a party that votes as one would look like a single member
         cells = (places * _CELLS / (np.ptp(places, axis=0).max() or 1)).round()
         same = np.column_stack([cells, kinds, hollow])
@@ -169,7 +173,8 @@ def _points(ax: Axes, places: Floats, kinds: Ints, colors: Floats, hollow: Any) 
         own = kinds[kept] == kind
         style: dict[str, Any] = {"fc": faces[kept[own]], "ec": colors[kept[own]]}
         style |= {"marker": canvas.group_marker(kind), "lw": 0.35 if many else 0.7}
-        ax.scatter(*places[kept[own]].T, s=areas[own], rasterized=many, **style)
+        x, y = places[kept[own]].T
+        ax.scatter(x, y, s=areas[own], rasterized=many, **style)
 
 
 def _typical(labels: Ints, spreads: Floats) -> Ints:

@@ -89,7 +89,7 @@ def group_profiles(
     for name, matrix in matrices.items():
         own = means[(means["layer"] == name) & means["position"].isin(chosen)]
         ends = scales.along_scale(own[["mean", "low", "high"]].to_numpy(float), matrix)
-        down = own["position"].map(lines).to_numpy(float)
+        down = np.array([lines[at] for at in own["position"]], dtype=float)
         _marks(ax, ends, down, own["group"].to_numpy(), count, 0.5 if beside else 0.26)
     ax.hlines(list(lines.values()), 0, 1, colors="#f0f2f4", linewidths=9 if beside else 7, zorder=0)
     ax.set(xlim=(-0.03, 1.03), ylim=(length - 0.4, -0.6 - 0.2 * (not beside)))
@@ -196,7 +196,9 @@ def _scale(
         label_ticks(
             ax.xaxis, places, shown, size=canvas.SMALL, importance=ends_first, side_by_side=True
         )
-    what += f", weighted by {fitted(weights, 20)}" if weights else ""
+    what += ", weighted" * (weights is not None) + f" by {fitted(weights, 20)}" * isinstance(
+        weights, str
+    )
     ax.grid(axis="x", color="white", lw=0.8 * (not headings))
     ax.set_axisbelow(True)
     ax.set_xlabel(literal(what), fontsize=canvas.NORMAL, **font([what]))
@@ -208,7 +210,11 @@ def _section_scales(
     label_ticks(ax.xaxis, [0, 1], ["lowest", "highest"], size=canvas.SMALL)
     for name, line in headings.items():
         words = legible(matrices[name].levels, "level", 24)
-        style = font(words) | {"size": _POINTS, "weight": "bold", "color": canvas.MUTED}
+        style: dict[str, Any] = font(words) | {
+            "size": _POINTS,
+            "weight": "bold",
+            "color": canvas.MUTED,
+        }
         ax.axhline(line - 0.45, color=canvas.RULE, lw=0.6)
         ax.text(-0.02, line + 0.1, literal(f"← {words[0]}"), **style)
         ax.text(1.02, line + 0.1, literal(f"{words[-1]} →"), ha="right", **style)

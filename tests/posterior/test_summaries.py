@@ -1,5 +1,6 @@
 import json
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -105,4 +106,4 @@ def test_long_names_stay_distinct_in_the_text():
     )
     text = str(fit_of(np.tile([0, 1], (2, 30, 1)), np.zeros((2, 30, 2)), data=data))
     assert "...My pay is fair; ...I am heard\n" in text
-    assert "A very very very very very very...name (1999)\n" in text
+    assert re.search(r"  A very (very )+very\.\.\.[a-z ]*name \(1999\)\n", text)

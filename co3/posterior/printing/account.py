@@ -68,6 +68,11 @@ class Account:
         nouns: tuple[str, str] = SIDES,
         mark: str = "…",
     ) -> None:
+        if not isinstance(weights, str | None):
+            raise ValueError(
+                "weights must be the name of a note of the rows here. The methods of Groups, such "
+                "as sizes and relate, also take a number for each row."
+            )
         self.groups, self.side, self.found = groups, side, groups.side(side)
         self.weights = weights if side == "rows" else None
         rosters = [Roster(groups.posterior, SIDES[k], nouns[k], weights, mark) for k in (0, 1)]
@@ -109,20 +114,16 @@ class Account:
     @cached_property
     def portraits(self) -> list[Portrait]:
         sizes = self.groups.sizes(self.side, weights=self.weights)
-        return [
-            Portrait(
-                group,
-                members := self._typical[self.found.labels[self._typical] == group],
-                *sizes.loc[sizes["group"] == group, ["share", "low", "high"]]
-                .to_numpy()[0]
-                .tolist(),
-                float(self.found.certainty[members].mean()),
-                self.notes.label(members),
-                self.notes.describe(members),
-                self._stands.get(group, []),
-            )
-            for group in range(self.found.count)
-        ]
+        shares = sizes[["share", "low", "high"]].to_numpy(float).tolist()
+        return [self._portrait(group, *ends) for group, ends in enumerate(shares)]
+
+    def _portrait(self, group: int, share: float, low: float, high: float) -> Portrait:
+        members = self._typical[self.found.labels[self._typical] == group]
+        certainty = float(self.found.certainty[members].mean())
+        said = self.notes.label(members), self.notes.describe(members)
+        return Portrait(
+            group, members, share, low, high, certainty, *said, self._stands.get(group, [])
+        )
 
     def examples(self, portrait: Portrait, most: int = 3, limit: int = 60) -> str:
         """A few typical members; none of rows that have only numbers."""

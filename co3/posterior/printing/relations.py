@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 def relations(account: Account, most: int | None = None) -> dict[str, pd.DataFrame]:
     """``Groups.relate`` for the notes that beat chance, but for dates and lists of tags."""
-    tables = {}
+    tables: dict[str, pd.DataFrame] = {}
     for note in account.notes.telling:
         categorical = isinstance(note, Category)
         if len(tables) != most and not (note.tagged if isinstance(note, Category) else note.dated):

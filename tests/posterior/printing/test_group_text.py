@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 from figure_cases import chamber, planted, survey
 
-from co3 import Model, OrdinalMatrix
+from co3 import DataError, Model, OrdinalMatrix
 from co3._util.spelling import command_line_spelling
 from co3.posterior import tables
-from co3.posterior.printing.group_text import groups_text
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +33,7 @@ def test_groups_come_first_then_absence_then_the_fine_clusters(fit):
 
 
 def test_what_divides_and_unites_is_quoted_by_its_text(fit):
-    for text in (str(fit), fit._repr_html_(), groups_text(fit.groups())):
+    for text in (str(fit), fit._repr_html_(), str(fit.groups())):
         divides, agree = text.split("What divides them most")[1].split("What they agree on")
         assert "To tax item" in divides
         assert "To name judge" not in divides
@@ -54,6 +53,13 @@ def test_weights_change_the_shares_and_say_what_they_do_not_change(sections):
     summary = sections.summary(weights="weight")["groups"]
     assert summary["rows"]["shares"] == pytest.approx([1 / 3, 2 / 3], abs=0.02)
     assert (summary["weights"], summary["rows"]["sizes"]) == ("weight", [24, 16])
+
+
+def test_bad_weights_are_refused(sections):
+    with pytest.raises(DataError, match="wieght"):
+        sections.describe(weights="wieght")
+    with pytest.raises(ValueError, match="name of a note"):
+        sections.summary(weights=np.ones(40))
 
 
 def test_a_number_that_was_asked_for_is_used_and_declared(fit):
