@@ -10,11 +10,11 @@ from co3.errors import DataError
 from co3.matrix.ordinal import OrdinalMatrix
 from co3.matrix.sections import Sections
 
-from . import formats, stored, stored_csv
+from . import stored, stored_csv
 from .account import Reading
 from .advice import AmbiguousTable, Candidate, menu
 from .options import Options
-from .reading import from_source, read_file
+from .reading import read_file, read_frame
 
 __all__ = ["AmbiguousTable", "Candidate", "Reading", "ReadingWarning", "inspect", "read", "write"]
 
@@ -149,7 +149,7 @@ def inspect(path: Any, **options: Any) -> Reading:
     given = Options(**options)
     if isinstance(path, str | os.PathLike):
         return read_file(Path(os.path.expanduser(path)), given)
-    return from_source(formats.open_frame(path, given), given)
+    return read_frame(path, given)
 
 
 def write(matrix: OrdinalMatrix, path: PathLike, *, overwrite: bool = False) -> None:

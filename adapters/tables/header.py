@@ -37,15 +37,9 @@ class Header:
     def sheet(self, series: list[pl.Series], lines: Ints | range, unit: str) -> Sheet:
         names = self.names or list(map(str, range(self.width)))
         sheet = Sheet(names, series, lines, self.names is not None, unit)
-        for number, labels in enumerate(self.labels, 1):
-            notes: list[Note] = [label or None for label in labels]
-            sheet.column_notes["label" if number == 1 else f"label {number}"] = notes
         if self.skipped:
             sheet.remarks.append(f"Skipped {sheet.count(self.skipped)} above the table.")
-        if self.labels:
-            sheet.remarks.append(
-                f"Took {sheet.count(len(self.labels))} under the header as labels."
-            )
+        _note_labels(sheet, self.labels)
         if self.names is None:
             sheet.remarks.append(f"There is no header: the first {unit} is data.")
         return sheet
@@ -72,8 +66,31 @@ def find_header(head: list[list[str]], options: Options) -> Header:
         best += 1
     names = lines.names(best)
     labels = [_padded(lines.texts[at], len(names)) for at in block if at > best]
-    labels = [line for line in labels if set(line[1:]).difference(_PLACEHOLDERS)]
     return Header(numbers[block[-1]] + 1, len(names), names, labels, best)
+
+
+def take_labels(sheet: Sheet, options: Options) -> None:
+    """A frame that was loaded from an export still has the second header as its first rows."""
+    compared = sheet.series[:_COMPARED_COLUMNS]
+    if sheet.is_matrix or any(series.dtype != pl.String for series in compared):
+        return
+    first = zip(*(series.head(_SEARCHED_LINES).to_list() for series in compared), strict=True)
+    records = [sheet.names[: len(compared)], *([cell or "" for cell in row] for row in first)]
+    lines = _Lines(records, list(range(len(records))), len(compared), options)
+    if count := len(lines.label_block(0)) - 1:
+        labels = [[tidy(series[row]) for series in sheet.series] for row in range(count)]
+        _note_labels(sheet, labels)
+        sheet.series = [series.slice(count) for series in sheet.series]
+        sheet.lines = sheet.lines[count:]
+
+
+def _note_labels(sheet: Sheet, lines: list[list[str]]) -> None:
+    telling = (line for line in lines if set(line[1:]).difference(_PLACEHOLDERS))
+    for number, labels in enumerate(telling, 1):
+        notes: list[Note] = [label or None for label in labels]
+        sheet.column_notes["label" if number == 1 else f"label {number}"] = notes
+    if lines:
+        sheet.remarks.append(f"Took {sheet.count(len(lines))} under the header as labels.")
 
 
 def _above_blank_rows(head: list[list[str]], numbers: list[int], at: int, skip: int) -> int:

@@ -28,6 +28,7 @@ _POSSIBLE, _LIKELY = 0.0, 2.0
 _NAMED, _MOST_FOR_A_GRID, _ONLY_ANSWERS = 2.0, 3.0, 1.0
 _COLUMN_LOST, _KEY_LIKE_ANSWERS, _ANSWERS_LOST, _SUSPECT = -0.75, -1.5, -2.0, -4.0
 _CLOCK = re.compile(r".*\b\d\d?:\d\d.*|.*\dT\d\d:\d\d.*|1\d{9}(\d{3})?")
+_DECIMAL = re.compile(r"-?\d*\.\d*[1-9]\d*")
 _AS_WIDE = Candidate({"layout": "wide"}, "a wide table, with a row for each line")
 
 
@@ -261,12 +262,14 @@ class _Search:
         return float(score)
 
     def _is_no_name(self, at: int) -> bool:
-        """Whether a column holds times, or anything else that lines share only by accident."""
+        """Whether a column holds what lines share only by accident, as times or measurements."""
         cells = self.cells[at].cells
         repeated = (self.height - len(cells)) / self.height
         usual = 0.5 if len(self.cells) > 4 else 0.2
         seldom = repeated < usual * self.height / self.sheet.height and self.height >= 20
-        return seldom or (repeated < 0.75 and all(_CLOCK.fullmatch(str(c)) for c in cells[:20]))
+        is_time = repeated < 0.75 and all(_CLOCK.fullmatch(str(cell)) for cell in cells[:20])
+        is_measured = sum(bool(_DECIMAL.fullmatch(str(cell))) for cell in cells[:20]) > 10
+        return seldom or is_time or (is_measured and repeated < 0.75)
 
     def _is_often_blank(self, at: int) -> bool:
         column = self.cells[at]

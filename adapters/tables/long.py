@@ -55,7 +55,7 @@ def widened(sheet: Sheet, triple: Triple, options: Options) -> tuple[Sheet, Opti
     rows, columns = _with_spellings_joined(sheet, *found)
     limits.check(len(rows.names) * len(columns.names), limits.MAX_SHEET_CELLS, "cells for sections")
     # Pivoting checks for repeated cells; what it keeps of each line here is only that it exists.
-    kept = np.arange(sheet.height)
+    kept: Ints = np.arange(sheet.height)
     _pivot(sheet, triple, rows, columns, np.ones(sheet.height, dtype=np.uint8), options)
     if options.duplicates:
         kept = _kept(rows, columns, options.duplicates)

@@ -77,7 +77,7 @@ def _by_name(evidence: Evidence, fitting: Bools, akin: Bools) -> Floats:
     else:
         unlike = (headings.pattern < 0) & _are_most(fitting & akin, fitting)
     return np.asarray(
-        _NAMED_ALIKE * akin
+        _NAMED_ALIKE * (akin & ~headings.topic)
         + _NAMED_UNLIKE * unlike
         + _BACKGROUND_NAME * headings.background
         + _TOPIC_NAME * headings.topic

@@ -3,6 +3,7 @@
 import errno
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -15,6 +16,7 @@ from . import delimited, encoding, formats, layout, long, packing, stored, store
 from .account import Reading
 from .advice import AmbiguousTable, Candidate, distinct
 from .coding import recode
+from .header import take_labels
 from .options import Options, flag
 from .scale_remarks import remarks_on_scale
 from .sheet import Doubt, Sheet, Source
@@ -38,6 +40,13 @@ def read_file(path: Path, options: Options) -> Reading:
     except pl.exceptions.PolarsError as error:
         cause = str(error).splitlines()[0]
         raise DataError(f"{path}: It cannot be read ({cause}). Export it again.") from error
+
+
+def read_frame(frame: Any, options: Options) -> Reading:
+    source = formats.open_frame(frame, options)
+    if isinstance(source.content, Sheet):
+        take_labels(source.content, options)
+    return from_source(source, options)
 
 
 def _open(path: Path, folder: Path, options: Options) -> Source:

@@ -83,6 +83,15 @@ def test_a_second_header_of_placeholders_is_no_respondent(inspect):
     assert (reading.matrix.shape, reading.matrix.column_notes) == ((80, 4), {})
 
 
+def test_a_frame_loaded_from_an_export_loses_its_second_header(cells):
+    texts = [f"How do you find thing {n} at work?" for n in range(8)]
+    matrix = tables.read(pd.DataFrame([texts, *ITEMS.to_numpy().astype(str)], columns=list(ITEMS)))
+    assert (cells(matrix), matrix.column_notes) == (
+        ITEMS.to_numpy().tolist(),
+        {"label": tuple(texts)},
+    )
+
+
 def test_a_formula_error_is_a_missing_cell(read, cells):
     assert cells(read("a,b / 1,#SPILL! / #DIV/0!,2")) == [[1, None], [None, 2]]
 
