@@ -46,8 +46,8 @@ class Triple(NamedTuple):
     def candidate(self, sheet: Sheet, description: str = "", **more: str) -> Candidate:
         roles = {"rows": self.rows, "columns": self.columns, "values": (self.values,)}
         options = {role: selector(sheet, at, ranges=False) for role, at in roles.items()}
-        by = " by ".join(sheet.named(key) for key in (self.rows, self.columns))
-        plain = f"a long table of {sheet.named([self.values])}, {by}"
+        down, across = (" + ".join(repr(sheet.names[at]) for at in key) for key in self[:2])
+        plain = f"a long table of {sheet.named([self.values])}, {down} by {across}"
         return Candidate(options | more, description or plain)
 
 

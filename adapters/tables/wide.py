@@ -94,7 +94,7 @@ class _Table:
             alone = Candidate({"answers": selector(sheet, choice.columns)}, "that one column")
             raise refusal(
                 f"Only {sheet.named(choice.columns)} seems to hold answers, as in a long table.",
-                [*as_long(sheet, self.options), alone, *choice.candidates[1:]],
+                [*as_long(sheet, self.options), alone],
             )
         sheet.remarks += choice.remarks
         self.candidates += choice.candidates
