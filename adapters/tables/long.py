@@ -20,8 +20,8 @@ from . import keys, limits
 from .advice import AmbiguousTable, Candidate, refusal
 from .coding import code_cells, declared_scales
 from .keys import Key
-from .layout import Triple
 from .long_notes import notes_of
+from .long_search import Triple
 from .options import Options, flag, origin
 from .sheet import Sheet, factorize
 

@@ -10,7 +10,7 @@ from co3.matrix.levels import listing
 from co3.matrix.notes import Note
 
 from .keys import Key
-from .layout import Triple
+from .long_search import Triple
 from .sheet import Column, Sheet, factorize
 
 _PROBED_ROWS = 5_000

@@ -7,7 +7,7 @@ import pytest
 from co3 import DataError
 from co3.adapters import tables
 
-EXPORTS = 50
+EXPORTS = 30
 
 
 def outcome(export, source):

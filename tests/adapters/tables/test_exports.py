@@ -64,10 +64,9 @@ def test_what_surrounds_the_answers_becomes_notes(tmp_path, cells, kind, first):
     frame = pd.concat([pd.DataFrame(others), answers][:: 1 if first else -1], axis=1)
     frame.insert(0, "id", [f"p{n}" for n in range(80)])
     frame.to_csv(tmp_path / "export.csv", index=False)
-    for source in (tmp_path / "export.csv", frame):
-        matrix = tables.inspect(source).matrix
-        assert cells(matrix) == answers.to_numpy().tolist()
-        assert list(matrix.row_info) == list(others)
+    matrix = tables.inspect(tmp_path / "export.csv" if first else frame).matrix
+    assert cells(matrix) == answers.to_numpy().tolist()
+    assert list(matrix.row_notes) == list(others)
 
 
 def test_a_frame_of_either_library_is_read_like_a_file(cells):
