@@ -74,7 +74,7 @@ def _sketches(view: GroupView) -> str:
         return " ".join(
             f"Column group {x.number} has {view.sketch(x.number)}." for x in view.portraits
         )
-    return f"These have {listed(f'{size:,}' for size in view.found.sizes)} members."
+    return f"Their sizes are {listed(f'{size:,}' for size in view.found.sizes)}."
 
 
 def _added_by_absence(rows: GroupView) -> Finding:

@@ -13,8 +13,8 @@ from co3.posterior.fit import Fit
 
 from .figures import Order, Picture, draw_all
 
-# Below this many cells, figures are drawn about as soon as a process has started.
-_FEWEST_CELLS = 2_000
+# Below this many cells, the rest of the page is ready before a process has started and drawn.
+_FEWEST_CELLS = 30_000
 # The process needs a copy of the fit, which is not worth more memory than this.
 _MOST_BYTES = 100_000_000
 

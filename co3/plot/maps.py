@@ -71,7 +71,7 @@ def group_map(
     Examples
     --------
     >>> import co3
-    >>> fit = co3.fit(co3.simulate.votes(12, seed=0).data, sweeps=20, chains=2, seed=1, jobs=1)
+    >>> fit = co3.fit([[1, 1, 0]] * 6 + [[0, 0, 1]] * 4, sweeps=10, chains=1, seed=1)
     >>> co3.plot.group_map(fit).get_xlabel()[:10]
     'First axis'
     """

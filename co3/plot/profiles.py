@@ -65,7 +65,8 @@ def group_profiles(
     Examples
     --------
     >>> import co3
-    >>> fit = co3.fit(co3.simulate.votes(12, seed=0).data, sweeps=20, chains=2, seed=1, jobs=1)
+    >>> votes = [[1, 1, 0, 0]] * 6 + [[0, 0, 1, 1]] * 4
+    >>> fit = co3.fit(votes, sweeps=10, chains=1, seed=1)
     >>> ax = co3.plot.group_profiles(fit, columns=[0, 3])
     >>> [label.get_text() for label in ax.get_yticklabels()]
     ['column 0', 'column 3']
@@ -165,7 +166,7 @@ def _title(roster: Roster, column: int, limit: int) -> str:
 
 def _questions(ax: Axes, roster: Roster, lines: dict[int, int], beside: bool) -> None:
     inches = canvas.inches(ax)[0]
-    limit = int((min(4.6, 0.6 * inches) if beside else 1.05 * inches) * 72 / (EM * _POINTS) * 1.1)
+    limit = int((min(4.6, 0.6 * inches) if beside else 1.18 * inches) * 72 / (EM * _POINTS) * 1.1)
     titles = [_title(roster, at, limit) for at in lines]
     titles = [x if can_draw(x) else f"column {at}" for x, at in zip(titles, lines, strict=True)]
     ax.spines["left"].set_visible(False)
