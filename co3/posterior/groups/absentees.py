@@ -7,18 +7,20 @@ answers. Absence still guides those with no answers, but cannot overrule the ans
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from scipy.special import logsumexp
+from scipy import sparse
+from scipy.special import softmax
 
 from co3._util.arrays import Floats, Ints
 from co3.posterior.blocks import stored_cells
+from co3.posterior.groups.block_tables import ABSENCE, ANSWERS, block_table
 from co3.posterior.panels import Panel
 
-# Bounds on the work for one draw. Within them, those with the fewest answers come first.
-_MOST_CELLS = 200_000
-_MOST_ITEMS_BY_BLOCKS = 20_000_000
-_MOST_ITEMS = 2_000
+# In one draw, the work is the clusters times the answers, and each item costs as much as some more.
+# Within this bound, those with the fewest answers come first.
+_MOST_WORK, _ITEM_WORK = 20_000_000, 100
 
 
 def answered_and_asked(panel: Panel, axis: int) -> tuple[Floats, Floats]:
@@ -39,12 +41,10 @@ def placed_by_answers(panels: Sequence[Panel], axis: int, draws: Ints) -> Ints:
         return labels
     rng, cells = np.random.default_rng(0), [_Cells(panel, axis, items) for panel in panels]
     for drawn, draw in zip(labels, draws.tolist(), strict=True):
-        shares = np.log(np.bincount(drawn) / len(drawn))
-        answers, gaps = np.sum([x.log_likelihoods(draw, len(shares)) for x in cells], axis=0)
-        by_gaps = shares + gaps
-        by_gaps -= logsumexp(by_gaps, axis=1, keepdims=True)
-        scores = answers + np.logaddexp(by_gaps, shares)
-        ladder = np.exp(scores - scores.max(axis=1, keepdims=True)).cumsum(axis=1)
+        shares = np.bincount(drawn) / len(drawn)
+        answers, gaps = np.sum([x.log_likelihoods(draw) for x in cells], axis=0)[..., : len(shares)]
+        prior = shares + softmax(np.log(shares) + gaps, axis=1)
+        ladder = (prior * softmax(answers, axis=1)).cumsum(axis=1)
         drawn[items] = (ladder < rng.random((len(items), 1)) * ladder[:, -1:]).sum(axis=1)
     return labels
 
@@ -54,9 +54,8 @@ def _absentees(panels: Sequence[Panel], axis: int) -> Ints:
     answered, asked = np.sum([answered_and_asked(panel, axis) for panel in panels], axis=0)
     items = np.flatnonzero(2 * answered < asked)
     items = items[np.argsort(answered[items], kind="stable")]
-    blocks = sum(panel.outcomes.blocks for panel in panels)
-    items = items[: min(_MOST_ITEMS, _MOST_ITEMS_BY_BLOCKS // blocks)]
-    return items[answered[items].cumsum() <= _MOST_CELLS]
+    work = (answered[items] + _ITEM_WORK).cumsum() * panels[0].outcomes.shape[axis]
+    return items[work <= _MOST_WORK]
 
 
 class _Cells:
@@ -64,25 +63,33 @@ class _Cells:
 
     def __init__(self, panel: Panel, axis: int, items: Ints) -> None:
         codes = panel.matrix.codes
-        self._stored = (codes[:, items].T if axis else codes[items]).tocoo()
+        stored = codes[:, items].T.tocsr() if axis else codes[items]
         self._outcomes, self._axis = panel.outcomes, axis
+        is_answer = stored.data <= panel.outcomes.levels
+        self._answers, self._excluded = stored.copy(), stored.copy()
+        self._answers.data[~is_answer], self._excluded.data[is_answer] = 0, 0
+        self._answers.eliminate_zeros()
+        self._excluded.eliminate_zeros()
 
-    def log_likelihoods(self, draw: int, clusters: int) -> tuple[Floats, Floats]:
+    def log_likelihoods(self, draw: int) -> tuple[Floats, Floats]:
         """(item, cluster): of the answers, and of which cells are gaps."""
-        outcomes, stored, levels = self._outcomes, self._stored, self._outcomes.levels
-        others = outcomes.labels[1 - self._axis][draw]
-        sizes = np.bincount(others)
-        shape = stored.shape[0], len(sizes), levels + 1
-        slots = np.ravel_multi_index((stored.row, others[stored.col], stored.data - 1), shape)
-        counts = np.bincount(slots, minlength=np.prod(shape)).reshape(shape).astype(float)
+        outcomes, axis = self._outcomes, self._axis
+        others, width = outcomes.labels[1 - axis][draw].astype(np.intp), outcomes.shape[1 - axis]
+        levels, gaps = (block_table(outcomes, draw, axis, x, _logs) for x in (ANSWERS, ABSENCE))
+        answered, left_out = (others[cells.indices] for cells in (self._answers, self._excluded))
+        slots = answered * outcomes.levels + self._answers.data - 1
+        answers = _counts(self._answers, slots, levels[0].size) @ levels.reshape(len(levels), -1).T
+        observed = _counts(self._answers, answered, width).toarray()
+        excluded = _counts(self._excluded, left_out, width).toarray()
+        missing = np.bincount(others, minlength=width) - observed - excluded
+        return answers, missing @ gaps[..., 0].T + observed @ gaps[..., 1].T
 
-        logs = np.log(np.maximum(outcomes.probabilities(np.array([draw])), 1e-300))
-        logs = logs.reshape(*outcomes.shape, -1)
-        logs = (logs.swapaxes(0, 1) if self._axis else logs)[:clusters, : len(sizes)]
-        answers = counts[..., :levels].reshape(len(counts), -1)
-        observed = counts @ (np.arange(levels + 1) < levels)
-        missing = sizes - observed - counts[..., levels]
-        return (
-            answers @ logs[..., :levels].reshape(clusters, -1).T,
-            missing @ logs[..., levels].T + observed @ logs[..., levels + 1].T,
-        )
+
+def _counts(cells: Any, slots: Ints, width: int) -> Any:
+    """Sparse (item, slot), given each stored cell's slot."""
+    ones = np.ones(len(slots), dtype=np.float32)
+    return sparse.csr_array((ones, slots, cells.indptr), (cells.shape[0], width))
+
+
+def _logs(probabilities: Floats) -> Floats:
+    return np.log(np.maximum(probabilities, 1e-15)).astype(np.float32)

@@ -16,8 +16,8 @@ from co3.posterior.groups.space import Cloud
 GAP = 5.0
 # Variances below this are rounding errors: squared distances run up to 2.
 NEGLIGIBLE = 1e-12
-# A group is sizeable with this share of the items, and at least two.
-SIZEABLE = 0.02
+# A group is worth reporting with this share of the items, or that share of their variation.
+SIZEABLE, WEIGHTY = 0.05, 0.1
 # Odds below this are dropped, so that a unanimous group's share is exactly 1.
 _FAINT = 1e-3
 
@@ -65,11 +65,20 @@ class Division:
     def sizes(self) -> Ints:
         return np.bincount(self.labels, minlength=self.count)
 
-    @cached_property
-    def sizeable(self) -> int:
-        """The number of sizeable groups. A whole section counts as one."""
-        least = max(2, SIZEABLE * len(self.labels))
-        return int(((self.sizes >= least) | ~self._rivals.any(axis=1)).sum())
+    @property
+    def is_sizeable(self) -> bool:
+        """Whether every group has many of the items, or much of their variation."""
+        means, sections = self.cloud.means, self.cloud.sections
+        middles = np.array([means[sections == x].mean(axis=0) for x in range(sections.max() + 1)])
+        squares = ((means - middles[sections]) ** 2).sum(axis=1)
+        many = self.sizes >= max(2, min(SIZEABLE, 0.5 / self.count) * len(means))
+        weighty = np.bincount(self.labels, squares) >= WEIGHTY * squares.sum()
+        return bool((many | weighty | ~self._rivals.any(axis=1)).all())
+
+    @property
+    def loners(self) -> int:
+        """The number of groups of one, other than whole sections."""
+        return int(((self.sizes == 1) & self._rivals.any(axis=1)).sum())
 
     @cached_property
     def separations(self) -> Floats:

@@ -10,12 +10,12 @@ import numpy as np
 
 from co3._util.arrays import Bools, Floats
 from co3.posterior.groups import kmeans
-from co3.posterior.groups.division import NEGLIGIBLE, SIZEABLE, Division
+from co3.posterior.groups.division import NEGLIGIBLE, SIZEABLE, WEIGHTY, Division
 from co3.posterior.groups.space import Cloud
 
 MOST_GROUPS = 10
 # A gap this wide decides the number. It is above GAP, so that a faint valley does not.
-CLEAR_GAP = 6.0
+CLEAR_GAP = 7.0
 # Added to the next number's gain, so that a ratio of two trifles is no elbow.
 _TRIFLE = 0.01
 _STARTS = 24
@@ -28,8 +28,8 @@ _SHARP = 0.95
 RULE = (
     f"Of the numbers up to {MOST_GROUPS} whose groups all differ beyond chance, take the larger "
     f"of two: the most groups that stand {CLEAR_GAP:.0f} standard deviations apart, and the number "
-    "after which the gain in explained variation falls most sharply. Groups with less than "
-    f"{SIZEABLE:.0%} of the members, or only one, do not count."
+    "after which the gain in explained variation falls most sharply. Each group needs "
+    f"{SIZEABLE:.0%} of the members, or {WEIGHTY:.0%} of the variation."
 )
 
 
@@ -87,7 +87,7 @@ class Ladder:
     def choose(self, counts: list[int]) -> Choice:
         """Apply the `RULE` to these numbers."""
         apart = [count for count in counts if self._stands_apart(count)]
-        by_gaps = max(apart, key=lambda count: self[count].sizeable, default=self.fewest)
+        by_gaps = max(apart, key=lambda count: count - self[count].loners, default=self.fewest)
         drops = self._drops(counts)
         by_elbow = max(drops, key=drops.__getitem__, default=self.fewest)
         if by_elbow > by_gaps:
@@ -98,8 +98,11 @@ class Ladder:
         distances = kmeans.squared_distances(self.cloud.means, self.solutions(count)[0])
         return float(distances.min(axis=0).mean())
 
+    def _is_eligible(self, count: int) -> bool:
+        return self.supported(count) and self[count].is_sizeable
+
     def _stands_apart(self, count: int) -> bool:
-        return self[count].separation >= CLEAR_GAP and self.supported(count)
+        return self[count].separation >= CLEAR_GAP and self._is_eligible(count)
 
     def _drops(self, counts: list[int]) -> Mapping[int, float]:
         """Each eligible number's gain, over that of the next."""
@@ -107,7 +110,7 @@ class Ladder:
         return {
             count: gain / (max(0.0, gains[count + 1]) + _TRIFLE)
             for count, gain in gains.items()
-            if count + 1 in gains and self[count].sizeable == count and self.supported(count)
+            if count + 1 in gains and self._is_eligible(count) and not self[count].loners
         }
 
     def _sharp_clusters(self) -> int:
@@ -116,7 +119,9 @@ class Ladder:
         drawn = cloud.shares @ kmeans.squared_distances(cloud.points, centres).min(axis=0)
         if self._loss(self.fewest) <= _SHARP * drawn:
             return 0
-        return round(np.count_nonzero(cloud.shares * cloud.draws >= SIZEABLE) / cloud.draws)
+        return round(
+            np.count_nonzero(cloud.shares * cloud.draws >= 0.5 / _MOST_SHARP_CLUSTERS) / cloud.draws
+        )
 
     def _starts(self, count: int) -> Floats:
         """The most promising of many: some add to the solution with one fewer, some are new."""

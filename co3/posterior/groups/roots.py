@@ -8,6 +8,7 @@ so products with them need only each draw's table of blocks.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from scipy import sparse
 
 from co3._util.arrays import Floats, Ints
 from co3.posterior.groups.absentees import answered_and_asked, placed_by_answers
+from co3.posterior.groups.block_tables import ABSENCE, ANSWERS, block_table
+from co3.posterior.outcomes import Outcomes
 from co3.posterior.panels import Panel
 from co3.posterior.posterior import Posterior
 
@@ -98,26 +101,24 @@ class Roots:
 
     def _tables(self, stretch: _Stretch, draws: Ints) -> Iterator[tuple[Ints, Floats]]:
         """Each draw's labels of the other side, and its roots (cluster, other cluster, channel)."""
-        level_counts = [panel.outcomes.levels for panel in stretch.panels]
-        widest = max(stretch.panels, key=lambda panel: panel.outcomes.blocks)
-        for run in widest.outcomes.runs(1, self._draws[draws]):
-            parts = [self._block_roots(panel, run, level_counts) for panel in stretch.panels]
-            yield from zip(stretch.labels[run], np.concatenate(parts, axis=1), strict=True)
+        counts = [panel.outcomes.levels for panel in stretch.panels]
+        spreads = [_common_scale(n, counts) if len(set(counts)) > 1 else None for n in counts]
+        for draw in self._draws[draws].tolist():
+            parts = [
+                self._block_roots(panel.outcomes, draw, spread)
+                for panel, spread in zip(stretch.panels, spreads, strict=True)
+            ]
+            yield stretch.labels[draw], np.concatenate(parts) if len(parts) > 1 else parts[0]
 
-    def _block_roots(self, panel: Panel, run: Ints, level_counts: Sequence[int]) -> Floats:
-        outcomes, levels = panel.outcomes, panel.outcomes.levels
-        roots = np.sqrt(np.maximum(outcomes.probabilities(run), 0.0))
-        answers, absence = roots[:, :levels], roots[:, levels:]
-        if len(set(level_counts)) > 1:
-            answers = answers @ _common_scale(levels, level_counts)
+    def _block_roots(self, outcomes: Outcomes, draw: int, spread: Floats | None) -> Floats:
+        roots = partial(block_table, outcomes, draw, self._axis, function=np.sqrt)
         if self._by == "absence":
-            chosen = absence
-        elif self._by == "both":
-            chosen = np.hstack([answers * absence[:, 1:], absence[:, :1]])
-        else:
-            chosen = answers
-        table = chosen.reshape(len(run), *outcomes.shape, -1)
-        return table.swapaxes(1, 2) if self._axis else table
+            return roots(ABSENCE)
+        answers = roots(ANSWERS) if spread is None else roots(ANSWERS) @ spread
+        if self._by == "answers":
+            return answers
+        absence = roots(ABSENCE)
+        return np.dstack([answers * absence[..., 1:], absence[..., :1]])
 
 
 def _cells(panels: Sequence[Panel], axis: int, by: str) -> Floats:

@@ -35,7 +35,7 @@ def reason(study: Study, asked: int | None) -> str:
     explained = study.ladder.explained
     share = f"{explained(count):.0%} of the variation"
     if ground == "gaps":
-        return f"{count} is the most groups that stand clearly apart. They explain {share}."
+        return f"No more than {count} sizeable groups stand clearly apart. They explain {share}."
     gain = explained(count + 1) - explained(count)
     return (
         f"The gain falls most after {count} groups: they explain {share}, and one more would "

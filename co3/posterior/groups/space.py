@@ -15,9 +15,10 @@ from co3.posterior.posterior import Posterior
 
 _DIRECTIONS = 20
 # A draw costs in proportion to its blocks, so fewer are used where clusters are very many.
-_FEWEST_DRAWS, _MOST_DRAWS, _MOST_BLOCKS = 160, 1_000, 5_000_000
+_MOST_DRAWS, _MOST_BLOCKS = 1_000, 5_000_000
+_FEWEST_DRAWS = (600, 200)  # for rows, and for columns
 # The directions need only span the differences, which a few draws show.
-_DIRECTION_DRAWS = 40
+_DIRECTION_DRAWS = 32
 _TOTALLED_DRAWS = 200
 # Centres and the table of choices come from at most this many items.
 _MOST_SAMPLED = 4_000
@@ -69,7 +70,7 @@ class Space:
         side = posterior.sides[axis]
         self.chains, length, self.items = side.draws.shape
         blocks = sum(panel.outcomes.blocks for panel in posterior.panels)
-        most = min(_MOST_DRAWS, max(_FEWEST_DRAWS, _MOST_BLOCKS // blocks))
+        most = min(_MOST_DRAWS, max(_FEWEST_DRAWS[axis], _MOST_BLOCKS // blocks))
         kept = evenly(length, max(2, most // self.chains))
         draws = (np.arange(self.chains)[:, None] * length + kept).ravel()
         by_chain = np.arange(len(draws)).reshape(self.chains, -1)

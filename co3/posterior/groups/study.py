@@ -3,36 +3,17 @@
 from collections.abc import Iterable
 from functools import cached_property
 from itertools import combinations, islice
-from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
-from co3.metrics import ari
-from co3.posterior.groups.division import GAP, Division
+from co3.posterior.groups.agreement import Agreement
+from co3.posterior.groups.division import GAP
 from co3.posterior.groups.ladder import Choice, Ladder
 from co3.posterior.groups.space import Space
 from co3.posterior.posterior import Posterior
 
 _MOST_SPLITS = 3
-# Two independent runs differ by 1 / sqrt(2) of what the halves of one do, so halves that agree at
-# this ARI promise 0.94 between seeds, and leave room for luck before 0.9.
-_LEAST_AGREEMENT = 0.92
-# With few items luck counts for more, since each that changes sides costs about 4 / items.
-_ITEMS_OF_LUCK = 2.0
-_MOST_AGREEMENT = 0.96
-# Columns are often few, and their groups only arrange the questions.
-_LEAST_COLUMN_AGREEMENT = 0.75
-# Halves this close in every probability can disagree only on toss-ups, which no run will settle.
-_SAME_PROBABILITY = 0.1
-_FEWEST_DRAWS = 10
-
-
-class Agreement(NamedTuple):
-    """Between halves of the draws, on average over the splits."""
-
-    ari: float
-    gap: float  # the widest difference in a probability
+_FEWEST_DRAWS = 10  # of each chain
 
 
 class Study:
@@ -53,7 +34,7 @@ class Study:
         return self.ladder.choose(self.ladder.counts)
 
     def agreement(self, count: int | None) -> Agreement:
-        """With so many groups; with None, each half chooses its own number."""
+        """The mean over the splits, with so many groups; with None, each half chooses."""
         self.compare([count])
         return self._agreements[count]
 
@@ -63,7 +44,7 @@ class Study:
         for split in self._splits() if counts else ():
             halves = [Ladder(self.space.cloud(x), self.space.freedom, self.ladder) for x in split]
             scores.append([self._between(halves, count) for count in counts])
-        means = np.mean(scores, axis=0) if scores else np.full((len(counts), 2), np.nan)
+        means = np.mean(scores, axis=0) if scores else np.full((len(counts), 3), np.nan)
         self._agreements |= {n: Agreement(*x) for n, x in zip(counts, means.tolist(), strict=True)}
 
     def shortfall(self, count: int | None) -> float:
@@ -71,12 +52,8 @@ class Study:
 
         Whether the number of groups is settled counts for the rows alone.
         """
-        if self.axis:
-            least, count = _LEAST_COLUMN_AGREEMENT, count or self.choice.count
-        else:
-            least = min(_MOST_AGREEMENT, _LEAST_AGREEMENT + _ITEMS_OF_LUCK / self.space.items)
-        found = self.agreement(count)
-        by_noise = min((1 - found.ari) / (1 - least), found.gap / _SAME_PROBABILITY) ** 2
+        found = self.agreement((count or self.choice.count) if self.axis else count)
+        by_noise = found.shortfall(self.axis, len(self.space.sample))
         by_length = _FEWEST_DRAWS * self.space.chains / self.ladder.cloud.draws
         return float(np.fmax(by_noise, by_length))
 
@@ -93,7 +70,7 @@ class Study:
 
     def _between(self, halves: list[Ladder], count: int | None) -> Agreement:
         first, second = (half[count or half.choose(self._contenders).count] for half in halves)
-        return Agreement(ari(first.labels, second.labels), _widest_gap(first, second))
+        return Agreement.between(first, second)
 
     @cached_property
     def _contenders(self) -> list[int]:
@@ -116,10 +93,3 @@ class Study:
             )
             for first in firsts
         ]
-
-
-def _widest_gap(first: Division, second: Division) -> float:
-    if first.count != second.count:
-        return 1.0
-    order = linear_sum_assignment(first.probabilities.T @ second.probabilities, maximize=True)[1]
-    return float(np.abs(first.probabilities - second.probabilities[:, order]).max())

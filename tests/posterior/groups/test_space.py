@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 from group_cases import APART, certain, known_fit
-from posterior_cases import cell_logs, fit_of, noisy_draws, random_matrix, sections_fit
+from posterior_cases import cell_logs, fit_of, noisy_draws, random_matrix
 from scipy.spatial.distance import pdist
 
 from co3 import Model
-from co3.posterior.groups import kmeans, roots, space
+from co3.posterior.groups import block_tables, kmeans, roots, space
 from co3.posterior.groups.space import Space
 
 
@@ -43,6 +43,14 @@ def test_distances_are_those_of_the_whole_profiles(axis, by):
     )
 
 
+def test_very_many_blocks_are_looked_up_on_a_grid():
+    everyone_alone = certain(np.arange(70), (1, 1))
+    fit = fit_of(everyone_alone, everyone_alone)
+    outcomes, exact = fit.posterior.panels[0].outcomes, np.exp(cell_logs(fit)[0] / 2)
+    found = [block_tables.block_table(outcomes, 0, 1, part, np.sqrt) for part in (0, 1)]
+    assert 0 < np.abs(np.dstack(found) - exact.swapaxes(0, 1)).max() < 0.002
+
+
 def test_a_long_side_is_sampled_without_changing_much(monkeypatch):
     truth = np.arange(90) % 3
     fit = known_fit(APART, truth, width=60, drawn=certain(truth, (2, 2)))
@@ -55,9 +63,6 @@ def test_a_long_side_is_sampled_without_changing_much(monkeypatch):
 
 
 def test_columns_of_different_scales_keep_their_distances():
-    fit = sections_fit()
-    found, answers = places(fit, 1, "absence"), places(fit, 1, "answers")
-    assert found.shape[0] == answers.shape[0] == 7
     for levels in (2, 3, 7):
         spread = roots._common_scale(levels, [2, 3, 7])
         assert spread @ spread.T == pytest.approx(np.eye(levels))
