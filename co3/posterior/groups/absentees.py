@@ -21,6 +21,7 @@ from co3.posterior.panels import Panel
 # In one draw, the work is the clusters times the answers, and each item costs as much as some more.
 # Within this bound, those with the fewest answers come first.
 _MOST_WORK, _ITEM_WORK = 20_000_000, 100
+_FEW_COUNTS = 20_000
 
 
 def answered_and_asked(panel: Panel, axis: int) -> tuple[Floats, Floats]:
@@ -79,16 +80,25 @@ class _Cells:
         answered, left_out = (others[cells.indices] for cells in (self._answers, self._excluded))
         slots = answered * outcomes.levels + self._answers.data - 1
         answers = _counts(self._answers, slots, levels[0].size) @ levels.reshape(len(levels), -1).T
-        observed = _counts(self._answers, answered, width).toarray()
-        excluded = _counts(self._excluded, left_out, width).toarray()
+        observed = _dense_counts(self._answers, answered, width)
+        excluded = _dense_counts(self._excluded, left_out, width)
         missing = np.bincount(others, minlength=width) - observed - excluded
         return answers, missing @ gaps[..., 0].T + observed @ gaps[..., 1].T
 
 
 def _counts(cells: Any, slots: Ints, width: int) -> Any:
-    """Sparse (item, slot), given each stored cell's slot."""
+    """(item, slot), given each stored cell's slot; sparse unless small."""
+    if cells.shape[0] * width <= _FEW_COUNTS:
+        return _dense_counts(cells, slots, width)
     ones = np.ones(len(slots), dtype=np.float32)
     return sparse.csr_array((ones, slots, cells.indptr), (cells.shape[0], width))
+
+
+def _dense_counts(cells: Any, slots: Ints, width: int) -> Floats:
+    items = cells.shape[0]
+    firsts = np.arange(0, items * width, width).repeat(np.diff(cells.indptr))
+    counts = np.bincount(firsts + slots, minlength=items * width)
+    return counts.reshape(items, width).astype(np.float32)
 
 
 def _logs(probabilities: Floats) -> Floats:

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from co3._util.arrays import Floats, Ints
+from co3._util.arrays import Floats, Ints, chunks
 from co3.posterior.groups.side import SideGroups
 from co3.posterior.groups.tally import Tally
 from co3.posterior.panels import Panel
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# Counts in one run. Contrasts make some fifty temporaries of this size.
+_RUN = 100_000
 
 
 @dataclass(frozen=True)
@@ -25,13 +29,6 @@ class Answers:
     groups: Ints
     units: dict[str, Any]  # arrays that name each unit in a table
     tally: Tally
-
-    def take(self, positions: Ints) -> Answers:
-        """Those of these items of the other side that lie in the panel, in the given order."""
-        first, count = self.units["position"][0], len(self.units["position"])
-        units = positions[(first <= positions) & (positions < first + count)] - first
-        named = {key: values[units] for key, values in self.units.items()}
-        return Answers(self.panel, self.groups, named, self.tally.take(units))
 
     def shares(self) -> pd.DataFrame:
         levels = self.panel.matrix.levels
@@ -69,18 +66,35 @@ class Members:
 
     def __init__(self, panel: Panel, side: SideGroups, weights: Floats) -> None:
         self._panel, self._axis = panel, side.study.axis
+        self.units = panel.matrix.shape[1 - self._axis]
         own = panel.columns if self._axis else slice(None)
         self._groups = np.unique(side.labels[own])
         self._counted = side.probabilities[own][:, self._groups], weights[own]
 
+    def by_item(self, positions: Ints | None) -> Iterator[Answers]:
+        """For those of these items of the other side that lie in the panel, or for all.
+
+        They come a run at a time, since groups x items x levels can be very many.
+        """
+        matrix, first = self._panel.matrix, 0 if self._axis else self._panel.columns.start
+        units = np.arange(self.units) if positions is None else positions - first
+        units = units[(units >= 0) & (units < self.units)]
+        parts = list(chunks(len(units), len(self._groups) * (len(matrix.levels) + 1), _RUN))
+        if positions is None and len(parts) == 1:
+            yield self._whole
+        else:
+            yield from (self._of(units[part]) for part in parts or [slice(0)])
+
     @cached_property
-    def by_item(self) -> Answers:
-        matrix = self._panel.matrix
-        names = np.array(matrix.row_names if self._axis else matrix.column_names, dtype=object)
-        first = 0 if self._axis else self._panel.columns.start
-        units = {"position": first + np.arange(len(names)), "name": names}
-        tally = Tally.by_item(matrix, self._axis, *self._counted)
-        return Answers(self._panel, self._groups, units, tally)
+    def _whole(self) -> Answers:
+        return self._of(np.arange(self.units))
+
+    def _of(self, units: Ints) -> Answers:
+        matrix, first = self._panel.matrix, 0 if self._axis else self._panel.columns.start
+        names = matrix.row_names if self._axis else matrix.column_names
+        named = np.array([names[unit] for unit in units.tolist()], dtype=object)
+        tally = Tally.by_item(matrix, self._axis, *self._counted, units)
+        return Answers(self._panel, self._groups, {"position": first + units, "name": named}, tally)
 
     def by_group(self, labels: Ints | None) -> Answers:
         """Pooled by the labels of the whole other side; with None, all together."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -28,9 +28,9 @@ class Description:
         self._data, self._side, self._by = posterior.data, side, by
         self._members = [Members(panel, side, weights) for panel in posterior.panels]
 
-    def by_item(self, positions: Ints | None) -> list[Answers]:
-        found = [members.by_item for members in self._members]
-        return found if positions is None else [answers.take(positions) for answers in found]
+    def by_item(self, positions: Ints | None) -> Iterator[Answers]:
+        for members in self._members:
+            yield from members.by_item(positions)
 
     def by_group(self, labels: Ints | None) -> list[Answers]:
         return [members.by_group(labels) for members in self._members]
@@ -44,14 +44,9 @@ class Description:
 
     def ranked(self, kind: Callable[[Contrasts], pd.DataFrame], top: int) -> pd.DataFrame:
         """The best lines of one kind of contrast; if they are about a group, those of each."""
-        top, found = whole("top", top), self.by_item(None)
-        tests = sum(len(answers.units["position"]) for answers in found)
-        table = joined([kind(Contrasts(answers, self._by, tests)) for answers in found])
-        table = table.sort_values("score", ascending=False, kind="stable").drop(columns="score")
-        if "group" in table:
-            table = table.groupby("group").head(top).sort_values("group", kind="stable")
-        else:
-            table = table.head(top)
+        top, tests = whole("top", top), sum(members.units for members in self._members)
+        tables = [_best(kind(Contrasts(x, self._by, tests)), top) for x in self.by_item(None)]
+        table = _best(joined(tables), top).drop(columns="score")
         texts = np.array([self._texts[at] for at in table["position"]], dtype=object)
         table.insert(list(table).index("answer"), "text", texts)
         return table.reset_index(drop=True)
@@ -62,6 +57,13 @@ class Description:
         names = data.row_names if by_rows else data.column_names
         prose = SideNotes(data.row_info if by_rows else data.column_info).prose or names
         return [str(text or name) for text, name in zip(prose, names, strict=True)]
+
+
+def _best(table: pd.DataFrame, top: int) -> pd.DataFrame:
+    table = table.sort_values("score", ascending=False, kind="stable")
+    if "group" not in table:
+        return table.head(top)
+    return table.groupby("group").head(top).sort_values("group", kind="stable")
 
 
 def joined(tables: list[pd.DataFrame]) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -416,7 +416,7 @@ class Groups:
 
     def _answers(
         self, side: str, per: str, positions: ArrayLike | None, weights: Any
-    ) -> list[Answers]:
+    ) -> Iterable[Answers]:
         if per not in ("item", "group", "all"):
             raise ValueError(f"per must be 'item', 'group' or 'all', not {per!r}.")
         other = 1 - side_index(side)

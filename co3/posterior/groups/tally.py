@@ -30,20 +30,24 @@ class Tally:
     products: Floats | None = None  # the same for pairs of codes; None if a unit is one item
 
     @classmethod
-    def by_item(cls, matrix: OrdinalMatrix, axis: int, members: Floats, weights: Floats) -> Tally:
-        """``members`` holds the probabilities, (item, group)."""
+    def by_item(
+        cls, matrix: OrdinalMatrix, axis: int, members: Floats, weights: Floats, units: Ints
+    ) -> Tally:
+        """For these items of the other side. ``members`` has the probabilities, (item, group)."""
         factors, codes = np.hstack(_factors(members, weights)), len(matrix.levels) + 1
-        sums = np.zeros((matrix.shape[1 - axis] * codes, factors.shape[1]))
-        for *cells, stored in stored_cells(matrix.codes, max(CHUNK, sums.size)):
+        sums, part = np.zeros((len(units) * codes, factors.shape[1])), matrix.codes
+        if not np.array_equal(units, np.arange(matrix.shape[1 - axis])):
+            part = part[units] if axis else part[:, units]
+        for *cells, stored in stored_cells(part, max(CHUNK, sums.size)):
             slots = cells[1 - axis].astype(np.intp) * codes + stored - 1
             shape = len(sums), len(factors)
             sums += sparse.coo_array((np.ones(len(slots)), (slots, cells[axis])), shape) @ factors
-        counts = sums.T.reshape(factors.shape[1], -1, codes)
+        counts = sums.T.reshape(factors.shape[1], len(units), codes)
         # Excluded cells are stored and missing ones are not; rounding must not invent any.
         totals = factors.sum(axis=0)[:, None]
         missing = totals - counts.sum(axis=2)
         counts[..., -1] = np.where(missing > 1e-11 * totals, missing, 0.0)
-        return cls(*counts.reshape(3, members.shape[1], -1, codes))
+        return cls(*counts.reshape(3, members.shape[1], len(units), codes))
 
     @classmethod
     def by_labels(
@@ -59,10 +63,6 @@ class Tally:
         )
         weighted, plain, noise = (np.tensordot(x, counts, (0, 0)) for x in factors)
         return cls(weighted, plain, noise, products)
-
-    def take(self, units: Ints) -> Tally:
-        products = None if self.products is None else self.products[:, units]
-        return Tally(self.weighted[:, units], self.plain[:, units], self.noise[:, units], products)
 
     def rest(self) -> Tally:
         """For each group, all the others together. For units of one item."""

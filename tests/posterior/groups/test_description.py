@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from co3.posterior.groups import answers
 from group_cases import APART, certain, known_fit
 from posterior_cases import fit_of
 from scipy.stats import binomtest, ttest_1samp
@@ -39,8 +40,8 @@ def test_shares_and_their_intervals_are_those_of_the_members(codes):
 
 def test_means_have_students_interval(codes):
     line = with_answers(codes).means(positions=[4, 1]).iloc[0]
-    answers = codes[:60, 4][codes[:60, 4] % 5 > 0]
-    expected = [4, answers.mean(), *ttest_1samp(answers, 0).confidence_interval()]
+    given = codes[:60, 4][codes[:60, 4] % 5 > 0]
+    expected = [4, given.mean(), *ttest_1samp(given, 0).confidence_interval()]
     assert line[["position", "mean", "low", "high"]].tolist() == pytest.approx(expected)
 
 
@@ -109,6 +110,17 @@ def test_the_questions_that_divide_and_unite(codes):
     assert dividing.values.tolist() == [[1, "3 or higher", pytest.approx(0.98, abs=0.005), 0, 1]]
     agreed = groups.agreed()[["position", "answer", "least"]]
     assert agreed.values.tolist() == [[2, "3 or higher", 1]]
+
+
+def test_long_sides_are_described_a_run_at_a_time(codes, monkeypatch):
+    codes = np.column_stack([codes, 1 + 3 * TWO, 1 + TWO])
+    whole = with_answers(codes)
+    tables = whole.distinctive(top=1), whole.dividing(), whole.profiles("columns")
+    monkeypatch.setattr(answers, "_RUN", 30)
+    runs = with_answers(codes)
+    assert runs.distinctive(top=1).equals(tables[0])
+    assert runs.dividing().equals(tables[1])
+    assert runs.profiles("columns")["count"].sum() == tables[2]["count"].sum()
 
 
 def test_groups_by_absence_are_set_apart_by_their_gaps():
