@@ -28,7 +28,8 @@ def senate(*, start: Bound = None, end: Bound = None) -> OrdinalMatrix:
 
     Examples
     --------
-    >>> senate(start="2005-01-26", end="2005-02-03").shape
+    >>> from co3.adapters import samples
+    >>> samples.senate(start="2005-01-26", end="2005-02-03").shape
     (100, 2)
     """
     votes = _read("senate")
@@ -50,7 +51,8 @@ def movies() -> OrdinalMatrix:
 
     Examples
     --------
-    >>> movies().column_names[0]
+    >>> from co3.adapters import samples
+    >>> samples.movies().column_names[0]
     'Toy Story (1995)'
     """
     return _read("movies")
@@ -66,7 +68,8 @@ def survey() -> OrdinalMatrix:
 
     Examples
     --------
-    >>> survey().column_notes["statement"][3]
+    >>> from co3.adapters import samples
+    >>> samples.survey().column_notes["statement"][3]
     'Love children.'
     """
     return _read("survey")

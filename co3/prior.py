@@ -24,6 +24,20 @@ def cluster_count_log_pmf(
     Item i + 1 opens a cluster with probability concentration / (concentration + i), whatever
     the earlier ones did. Adding items one by one is the recurrence of the Stirling numbers, and
     takes time proportional to ``items`` times the largest count.
+
+    Parameters
+    ----------
+    items : int
+        The number of rows, or of columns.
+    concentration : float
+        Of their Dirichlet process.
+    max_clusters : int, optional
+        A bound on the number of clusters, as in `Model`.
+
+    Returns
+    -------
+    array
+        Log probabilities, indexed by the number of clusters.
     """
     items, concentration = whole("items", items), positive("concentration", concentration)
     most = items if max_clusters is None else min(items, whole("max_clusters", max_clusters))
@@ -40,8 +54,26 @@ def cluster_count_log_pmf(
 def cluster_count_pmf(items: int, concentration: float, max_clusters: int | None = None) -> Floats:
     """Prior probability of each number of clusters among ``items`` rows (or columns).
 
-    The result is indexed by the count, so its first entry is 0. With ``max_clusters`` it ends
-    there, and is conditional on that bound.
+    Parameters
+    ----------
+    items : int
+        The number of rows, or of columns.
+    concentration : float
+        Of their Dirichlet process.
+    max_clusters : int, optional
+        A bound on the number of clusters, as in `Model`.
+
+    Returns
+    -------
+    array
+        Indexed by the count, so its first entry is 0. With ``max_clusters`` it ends there, and is
+        conditional on that bound.
+
+    Examples
+    --------
+    >>> import co3
+    >>> co3.prior.cluster_count_pmf(3, 1.0).round(3).tolist()
+    [0.0, 0.333, 0.5, 0.167]
     """
     return np.exp(cluster_count_log_pmf(items, concentration, max_clusters))
 
@@ -51,8 +83,18 @@ def block_count_pmf(
 ) -> Floats:
     """Prior probability of each number of blocks: row clusters times column clusters.
 
-    The result is indexed by the count, the paper's k. It ends at the product of the largest
-    row and column counts whose probabilities do not underflow.
+    Parameters
+    ----------
+    shape : pair of int
+        The numbers of rows and of columns.
+    row_concentration, column_concentration : float
+        Of the two Dirichlet processes.
+
+    Returns
+    -------
+    array
+        Indexed by the count, the paper's k. It ends at the product of the largest row and column
+        counts whose probabilities do not underflow.
     """
     rows, columns = (
         np.trim_zeros(cluster_count_pmf(items, concentration), "b")
@@ -67,7 +109,22 @@ def block_count_pmf(
 
 
 def expected_clusters(items: int, concentration: float, max_clusters: int | None = None) -> float:
-    """Prior mean of the number of clusters."""
+    """Prior mean of the number of clusters.
+
+    Parameters
+    ----------
+    items : int
+        The number of rows, or of columns.
+    concentration : float
+        Of their Dirichlet process.
+    max_clusters : int, optional
+        A bound on the number of clusters, as in `Model`.
+
+    Returns
+    -------
+    float
+        From 1 to ``items``.
+    """
     if max_clusters is not None:
         pmf = cluster_count_pmf(items, concentration, max_clusters)
         return float(pmf @ np.arange(len(pmf)))
@@ -78,7 +135,20 @@ def expected_clusters(items: int, concentration: float, max_clusters: int | None
 def expected_blocks(
     shape: tuple[int, int], row_concentration: float = 1.0, column_concentration: float = 1.0
 ) -> float:
-    """Prior mean of the number of blocks."""
+    """Prior mean of the number of blocks.
+
+    Parameters
+    ----------
+    shape : pair of int
+        The numbers of rows and of columns.
+    row_concentration, column_concentration : float
+        Of the two Dirichlet processes.
+
+    Returns
+    -------
+    float
+        The product of the two sides' expected numbers of clusters.
+    """
     rows, columns = shape
     return expected_clusters(rows, row_concentration) * expected_clusters(
         columns, column_concentration
@@ -86,7 +156,27 @@ def expected_blocks(
 
 
 def concentration_for(items: int, clusters: float) -> float:
-    """The concentration under which ``items`` rows are expected to form ``clusters`` clusters."""
+    """The concentration under which ``items`` rows are expected to form ``clusters`` clusters.
+
+    Parameters
+    ----------
+    items : int
+        The number of rows, or of columns.
+    clusters : float
+        The wanted prior mean, strictly between 1 and ``items``.
+
+    Returns
+    -------
+    float
+        For ``row_concentration`` or ``column_concentration`` of `Model`.
+
+    Examples
+    --------
+    >>> import co3
+    >>> concentration = co3.prior.concentration_for(100, 8)
+    >>> round(co3.prior.expected_clusters(100, concentration), 6)
+    8.0
+    """
     if not 1 < positive("clusters", clusters) < whole("items", items):
         raise ValueError(
             f"The expected number of clusters must lie strictly between 1 and the {items} items, "

@@ -31,7 +31,15 @@ _VARIANCE = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Simulated:
-    """Simulated data with its true clusters. ``layers`` holds every matrix of a stack."""
+    """Simulated data with its true clusters.
+
+    Attributes
+    ----------
+    layers : tuple of OrdinalMatrix
+        One matrix for each response in a cell; usually one.
+    row_labels, column_labels : array of int
+        The true clusters, from 0.
+    """
 
     layers: tuple[OrdinalMatrix, ...]
     row_labels: Ints
@@ -39,7 +47,7 @@ class Simulated:
 
     @property
     def data(self) -> OrdinalMatrix:
-        """The matrix; of a stack, the first."""
+        """The matrix; of several layers, the first."""
         return self.layers[0]
 
 
@@ -61,6 +69,20 @@ def ratings(
         Whether they are picked among the cells at the lowest level, or among all. If the lowest
         level has too few cells it is removed whole and no other is touched, so that a gap
         always hides the lowest level; the missing share then falls short of ``censored``.
+    seed : int, sequence of int or Generator, optional
+        Fixes the result.
+
+    Returns
+    -------
+    Simulated
+        The data with its true clusters.
+
+    Examples
+    --------
+    >>> import co3
+    >>> truth = co3.simulate.ratings(20, censored=0.1, informative=False, seed=1)
+    >>> truth.data
+    OrdinalMatrix(20 x 20, levels=[1, 2, 3], 360 observed, 40 missing, 0 excluded)
     """
     return _censored_design(size, (1, 2, 3), censored, informative, seed)
 
@@ -68,7 +90,18 @@ def ratings(
 def votes(
     size: Size = 50, *, censored: float = 0.05, informative: bool = True, seed: Seed = None
 ) -> Simulated:
-    """Like `ratings`, with the two levels 0 (nay) and 1 (yea)."""
+    """Like `ratings`, with the two levels 0 (nay) and 1 (yea).
+
+    Parameters
+    ----------
+    size, censored, informative, seed
+        As in `ratings`.
+
+    Returns
+    -------
+    Simulated
+        The data with its true clusters.
+    """
     return _censored_design(size, (0, 1), censored, informative, seed)
 
 
@@ -77,6 +110,18 @@ def absence_only(size: Size = (80, 60), *, seed: Seed = None) -> Simulated:
 
     There are three column clusters. Row cluster k leaves 50-60% of its cells in column cluster
     k mod 3 unanswered, and 5% of the others. Responses are drawn as in `ratings`.
+
+    Parameters
+    ----------
+    size : int or pair of ints
+        The side of a square matrix, or its shape.
+    seed : int, sequence of int or Generator, optional
+        Fixes the result.
+
+    Returns
+    -------
+    Simulated
+        The data with its true clusters.
     """
     rng = np.random.default_rng(seed)
     rows, columns = _equal_clusters(rng, size, (4, _CLUSTERS))
@@ -101,8 +146,29 @@ def separated(
     """Equally large clusters whose factors lie far apart, in exactly ``rank`` dimensions.
 
     The block means have variance 1 and ``rank`` equal singular values, so each dimension matters
-    as much as any other. The share ``observed`` of the cells is kept, at random; memory and time
-    follow those cells alone. ``variance`` is that of the noise.
+    as much as any other. Memory and time follow the observed cells alone.
+
+    Parameters
+    ----------
+    shape : int or pair of ints
+        The side of a square matrix, or its shape.
+    clusters : int or pair of ints
+        The number on each side, which must exceed ``rank``.
+    rank : int
+        The number of dimensions in which the block means differ.
+    levels : int
+        The length of the scale.
+    observed : float
+        The share of the cells that is kept, at random.
+    variance : float
+        Of the noise.
+    seed : int, sequence of int or Generator, optional
+        Fixes the result.
+
+    Returns
+    -------
+    Simulated
+        The data with its true clusters.
     """
     rng = np.random.default_rng(seed)
     counts, rank = _pair("clusters", clusters), whole("rank", rank)
@@ -138,8 +204,23 @@ def from_model(
 ) -> Simulated:
     """One draw of everything from the model's prior, missingness included.
 
-    ``levels`` is the number of levels; a sequence gives one layer for each entry. With ignorable
-    missingness the model says nothing of gaps, and the matrix has none.
+    With ignorable missingness the model says nothing of gaps, and the matrix has none.
+
+    Parameters
+    ----------
+    shape : int or pair of ints
+        The side of a square matrix, or its shape.
+    model : Model, optional
+        The priors; by default co3's.
+    levels : int or sequence of int
+        The length of the scale. A sequence gives one layer for each entry.
+    seed : int, sequence of int or Generator, optional
+        Fixes the result.
+
+    Returns
+    -------
+    Simulated
+        The data with its true clusters.
     """
     rng, model = np.random.default_rng(seed), model or Model()
     counts = [whole("levels", count, 2) for count in np.ravel(levels).tolist()]

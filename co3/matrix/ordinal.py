@@ -70,6 +70,7 @@ class OrdinalMatrix:
 
     Examples
     --------
+    >>> from co3 import OrdinalMatrix
     >>> votes = OrdinalMatrix([["yea", "nay"], ["yea", None]], row_info={"party": ["D", "R"]})
     >>> votes
     OrdinalMatrix(2 x 2, levels=['nay', 'yea'], 3 observed, 1 missing, 0 excluded)
@@ -204,6 +205,7 @@ class OrdinalMatrix:
 
         Examples
         --------
+        >>> from co3 import OrdinalMatrix
         >>> OrdinalMatrix.from_triples([0, 2], [1, 0], [4, 5])
         OrdinalMatrix(3 x 2, levels=[4, 5], 2 observed, 4 missing, 0 excluded)
         """
@@ -339,6 +341,7 @@ class OrdinalMatrix:
 
         Examples
         --------
+        >>> from co3 import OrdinalMatrix
         >>> OrdinalMatrix([[1, 2], [3, 1]]).take(rows=[1]).to_numpy()
         array([[3., 1.]])
         """

@@ -13,7 +13,13 @@ Matrix: TypeAlias = tuple[tuple[float, ...], ...]
 
 @dataclass(frozen=True)
 class Gamma:
-    """Prior of a concentration, with mean ``shape / rate``."""
+    """Prior of a concentration, with mean ``shape / rate``.
+
+    Parameters
+    ----------
+    shape, rate : float
+        Both positive.
+    """
 
     shape: float
     rate: float
@@ -25,7 +31,13 @@ class Gamma:
 
 @dataclass(frozen=True)
 class InverseGamma:
-    """Prior of a variance, with mode ``scale / (shape + 1)``."""
+    """Prior of a variance, with mode ``scale / (shape + 1)``.
+
+    Parameters
+    ----------
+    shape, scale : float
+        Both positive.
+    """
 
     shape: float
     scale: float

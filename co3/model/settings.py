@@ -83,7 +83,26 @@ class Model:
 
     @classmethod
     def paper(cls, dim: int = 3, **changes: Any) -> Model:
-        """The settings of the paper's simulations, with any changes given by keyword."""
+        """The settings of the paper's simulations, with any changes given by keyword.
+
+        Parameters
+        ----------
+        dim : int
+            Length of each factor vector.
+        **changes
+            Any other parameter of `Model`.
+
+        Returns
+        -------
+        Model
+            With even cutoffs, and noise variances fixed at 0.1 and 1.5.
+
+        Examples
+        --------
+        >>> import co3
+        >>> co3.Model.paper(2, row_concentration=0.5).response_variance
+        0.1
+        """
         paper = cls(dim, cutoffs="even", response_variance=0.1, missingness_variance=1.5)
         return replace(paper, **changes)
 
