@@ -2,157 +2,146 @@
 # # MovieLens
 #
 # The paper's second example is a corner of the MovieLens ratings: the most active users, and the
-# movies that most of them rated. The ratings are GroupLens's (Harper and Konstan, 2015), as the R
-# package dslabs has them; see [their terms](../../data/NOTICE.md).
+# movies that most of them rated. It comes with co3. The ratings are GroupLens's (Harper and
+# Konstan, 2015); see [their terms](../../data/NOTICE.md). For other subsets and releases, use
+# [`movielens.load`](../../docs/sources.md#movielens-and-the-netflix-prize).
 
-# %%
-import numpy as np
+# %% How often each rating was given
+import matplotlib.pyplot as plt
 import pandas as pd
-from support import findings
-from support.output import listed, say, show, table
-from support.settings import settings
 
 import co3
-from co3 import metrics, plot
-from co3.adapters import biclustermd, compare, movielens
+from co3.adapters import biclustermd, compare, samples
 
-ratings = movielens.load(subset="paper", source=settings.source("movielens"))
-print(ratings)
-show(plot.level_frequencies(ratings), "How often each rating was given")
+pd.set_option("display.max_columns", None, "display.width", 150)  # print tables whole
 
-# %% tags=["hide-input"]
-shares, stars = ratings.level_counts / ratings.n_observed, ratings.level_values
-say(
-    f"{shares[stars >= 3].sum():.0%} of the ratings are three stars or more, and only "
-    f"{shares[stars % 1 > 0].sum():.0%} are half stars. The steps of this scale are far from "
-    "equally wide, which is why co3 learns the cutoffs between levels by default."
-)
+ratings = samples.movies()
+co3.plot.level_frequencies(ratings)
+plt.show()
 
 # %% [markdown]
-# ## How many dimensions?
+# Half stars are rarer than the whole stars beside them, so the steps of this scale are not equally
+# wide. That is why co3 learns the cutoffs between levels.
 #
-# LPML measures how well a model predicts each cell from all the others; higher is better.
+# ## The groups
 
 # %%
-options = settings.run(sweeps=1000, chains=2)
-choice = co3.select_dimension(ratings, settings.dimensions(1, 6), seed=1, **options)
-show(plot.lpml(choice), "LPML against the dimension d")
-findings.dimension(choice, published=2)
-
-# %% [markdown]
-# ## The clusters
-#
-# We go on with the defaults, d = 3 among them, since that is what `co3.fit(ratings)` gives you.
-# If the verdict is that the run was too short, we take its advice once and extend it.
-
-# %%
-fit = co3.fit(ratings, seed=1, **settings.run())
-if not (fit.diagnostics.converged or settings.quick):
-    fit = co3.resume(fit, sweeps=fit.diagnostics.suggested_sweeps, jobs=settings.jobs)
+fit = co3.fit(ratings, seed=1)
 print(fit)
-show(plot.heatmap(fit), "The ratings, ordered by cluster; missing ones are white")
+
+# %% The ratings, ordered by group; missing ones are white
+co3.plot.heatmap(fit)
+plt.show()
+
+# %% [markdown]
+# ## Users: what they like, and what they skip
+
+# %% Each group's mean rating of the movies that divide the groups most
+groups = fit.groups()
+co3.plot.group_profiles(fit, top=14)
+plt.show()
+
+# %% [markdown]
+# A movie that a user has not rated is evidence about that user. Whether it also helps to predict
+# their *ratings* is another question, which held-out cells can answer.
+
+# %%
+print(groups.absence().sentence)
+print(co3.missingness_test(ratings, sweeps=300, chains=2, seed=1).verdict)
 
 # %% [markdown]
 # ## Movies and their genres
 #
-# The model never sees the genres. The last column has the cluster that the paper gives each movie.
+# The model never sees the genres: movies share a group when the same users rate them alike. The
+# last column has the cluster that the paper gives each movie.
 
-# %% tags=["hide-input"]
-# The paper's table of movies, by how their titles begin.
-PUBLISHED = {
+# %%
+PUBLISHED = {  # by how the titles begin
     "Drama/Thriller": "Seven|Pulp|Silence|Shawshank|Sixth|American|Godfather|Matrix|Toy",
     "Adventure/Action": "Brave|Forrest|Speed|Jurassic|Star Wars|Men in|Die|Raiders|Termin|Back to",
     "Journey": r"Fugitive|E\.T\.|Groundhog|Ferris",
     "Satire": "Monty|Goodfellas|Fargo",
 }
-movies = fit.column_table()
-for group, titles in PUBLISHED.items():
-    movies.loc[movies["title"].str.match(titles), "in the paper"] = group
-movies["genre"] = movies["genres"].str.split("|")
-ordered = movies.sort_values(["cluster", "certainty"], ascending=[True, False])
-ordered["genres"] = ordered["genre"].str.join(", ")
-table(ordered[["cluster", "title", "certainty", "genres", "in the paper"]])
-
-genres = movies.explode("genre")
-counts = pd.crosstab(genres["cluster"].to_numpy(), genres["genre"].to_numpy())
-commonest = dict(enumerate(counts.idxmax(axis=1).astype(str)))
-sizes = np.bincount(fit.column_labels)
-say(
-    "The commonest genre is "
-    + listed(
-        f"{genre} in cluster {cluster} ({counts[genre][cluster]} of {sizes[cluster]})"
-        for cluster, genre in commonest.items()
-    )
-    + "."
-)
+movies = groups.column_table()
+for name, titles in PUBLISHED.items():
+    movies.loc[movies["title"].str.match(titles), "in the paper"] = name
+movies["genres"] = movies["genres"].str.replace("|", ", ")
+ordered = movies.sort_values(["group", "certainty"], ascending=[True, False])
+print(ordered[["group", "title", "certainty", "genres", "in the paper"]].round(2))
 
 # %% [markdown]
-# ## Users: what they like, and what they skip
+# ## How many dimensions?
 #
-# Each chart is one cluster of users, and each spoke one cluster of movies.
+# Each of the model's fine clusters has a vector of d numbers. co3's default is 3, and the paper
+# chose 2 here. The log pseudo-marginal likelihood (LPML) measures how well a model predicts each
+# cell from all the others. Higher is better, and co3 chooses the smallest d that is not clearly
+# worse than the best.
 
-# %%
-largest = range(min(8, fit.n_row_clusters))
-names = {k: f"{genre} ({counts[genre][k]} of {sizes[k]} movies)" for k, genre in commonest.items()}
-show(plot.radar(fit, row_clusters=largest, names=names), "Ratings and gaps by user cluster")
-
-# %% tags=["hide-input"]
-overall = fit.coarsen(columns=1).blocks()
-mean, gaps = overall.mean_level[largest, 0], overall.missing_rate[largest, 0]
-say(
-    f"These clusters hold {np.isin(fit.row_labels, largest).sum()} of the {ratings.shape[0]} "
-    f"users. Their mean ratings run from {mean.min():.1f} stars (cluster {mean.argmin()}) to "
-    f"{mean.max():.1f} (cluster {mean.argmax()}), and the share of movies left unrated from "
-    f"{gaps.min():.0%} (cluster {gaps.argmin()}) to {gaps.max():.0%} (cluster {gaps.argmax()}). "
-    f"With at most {ratings.shape[1]} ratings each, users are hard to place: their mean certainty "
-    f"is {fit.row_certainty.mean():.0%}, against {fit.column_certainty.mean():.0%} for movies."
-)
-
-# %% [markdown]
-# The gaps help to form these clusters. Whether they also help to predict the *ratings* is another
-# question, which held-out cells can answer:
-
-# %%
-say(co3.missingness_test(ratings, seed=1, **settings.run()).verdict)
+# %% LPML against the dimension d
+choice = co3.select_dimension(ratings, range(1, 5), sweeps=300, chains=2, seed=1)
+print(f"co3 chooses d = {choice.best}.")
+co3.plot.lpml(choice)
+plt.show()
 
 # %% [markdown]
 # ## Beside the paper
 #
-# The paper fixes both noise variances, sets d = 2 and the concentrations to 10⁻⁵ for users and
-# 10⁵ for movies, and runs one chain of its Algorithm 1. It does not give its cutoffs;
-# `Model.paper` fixes them at normal quantiles. We run that, and also the same model with co3's
-# default sampler.
+# The paper fixes both noise variances, sets the concentrations to 10⁻⁵ for users and 10⁵ for
+# movies, and runs one chain of its Algorithm 1. It reports 6 clusters of users and 4 of movies. It
+# does not give its cutoffs; `Model.paper` fixes them at normal quantiles. A lone chain cannot show
+# that it is stuck, so we run two, and also give the same model to co3's default sampler.
 
 # %%
-as_published = co3.Model.paper(2, row_concentration=1e-5, column_concentration=1e5)
+published = co3.Model.paper(2, row_concentration=1e-5, column_concentration=1e5)
 fits = {
     "The paper's model, Algorithm 1": co3.fit(
-        ratings, as_published, seed=1, **settings.algorithm_1()
+        ratings, published, sampler="gibbs", sweeps=5000, thin=10, chains=2, seed=1
     ),
-    "The paper's model, default sampler": co3.fit(ratings, as_published, seed=1, **settings.run()),
+    "The paper's model, default sampler": co3.fit(ratings, published, sweeps=500, chains=2, seed=1),
     "co3's defaults": fit,
 }
-findings.beside_the_paper(fits, published=(6, 4))
-findings.concentrations(fits["The paper's model, Algorithm 1"], "movies", published=4)
+lines = [
+    {
+        "Run": name,
+        "Clusters of users": result.n_row_clusters,
+        "Clusters of movies": result.n_column_clusters,
+        "Chains agree on users (ARI)": result.diagnostics.row_agreement,
+        "Movies against the paper (ARI)": co3.metrics.ari(
+            result.column_labels, movies["in the paper"]
+        ),
+        "LPML": round(result.lpml),
+    }
+    for name, result in fits.items()
+]
+print(pd.DataFrame(lines).round(2))
 
-# %% tags=["hide-input"]
-matches = [metrics.ari(movies["in the paper"], result.column_labels) for result in fits.values()]
-say(
-    "The published groups of movies match those of our three runs at ARI "
-    f"{listed(f'{match:.2f}' for match in matches)}, where 0 is chance and 1 the same partition. "
-    "Those groups do not follow from the stated model, and we have not tuned anything "
-    "to come closer to them."
-)
+# %% [markdown]
+# The adjusted Rand index (ARI) is 1 for the same partition and about 0 for unrelated ones.
+#
+# The published number of clusters of movies is hard to reach from the stated model, whose prior
+# leaves nearly every movie alone. We have tuned nothing to come closer to it.
+
+# %%
+columns = ratings.shape[1]
+expected = co3.prior.expected_clusters(columns, 1e5)
+log_chance = co3.prior.cluster_count_log_pmf(columns, 1e5)[4]
+print(f"The prior expects {expected:.2f} clusters among {columns} movies.")
+print(f"It gives 4 clusters a log probability of {log_chance:.0f}.")
 
 # %% [markdown]
 # ## Beside biclustermd
 #
-# biclustermd treats stars as numbers and passes over missing cells. It must be told the numbers
-# of clusters, so `compare` searches over them. co3 runs at its defaults here, not extended.
+# The R package biclustermd treats stars as numbers, and passes over missing cells. It must be told
+# the numbers of clusters, so `compare` searches over them. This part needs [R](../../docs/r.md). It
+# rests on one split of the data and two seeds, so small differences mean nothing.
 
 # %%
 if reason := biclustermd.unavailable():
-    findings.left_out(reason)
+    print("The comparison was left out.", reason)
 else:
-    both = compare.compare(ratings, seed=1, **settings.comparison())
-    findings.comparison(both, "users", "movies")
+    numbers = range(2, 6)
+    both = compare.compare(
+        ratings, row_clusters=numbers, column_clusters=numbers, until="groups", seed=1
+    )
+    print(both.overview.round(3))
+    print(*both.notes)

@@ -1,24 +1,22 @@
 # %% [markdown]
-# # Your own data: from a survey file to a report
+# # A survey: from a file to a report
 #
 # You have a file of answers, with one line for each person and some gaps. This page reads such a
-# file, clusters people and questions together, checks the result, and writes a report to send on.
+# file, finds groups of people and of questions, checks them, and writes a report to send on.
 #
-# The answers are real: a personality survey from the R package psych (see
+# The answers are real: a personality survey that comes with co3 (see
 # [its notice](../../data/NOTICE.md)). We first save some of them the way a survey tool would, in
-# words and with notes beside them. With a file of your own, skip this step.
+# words and with notes beside them. With a file of your own, keep only the imports and the scale.
 
 # %%
-from pathlib import Path
-
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from support.output import listed, plain, say, show, table
-from support.settings import settings
 
 import co3
-from co3 import metrics, plot
-from co3.adapters import r, report, samples, tables
+from co3.adapters import report, samples, tables
+
+pd.set_option("display.max_columns", None, "display.width", 150)  # print tables whole
 
 SCALE = [
     "Very inaccurate",
@@ -29,16 +27,14 @@ SCALE = [
     "Very accurate",
 ]
 
-survey = samples.survey().take(np.arange(400))
+survey = samples.survey().take(np.arange(800))
 words = np.array(["No answer", *SCALE])[survey.codes.toarray()]
-export = pd.DataFrame(words, columns=survey.column_names)
+export = pd.DataFrame(words, columns=survey.column_info["statement"].to_list())
 export.insert(0, "respondent", survey.row_names)
 export.insert(1, "gender", survey.row_info["gender"])
-
-folder = Path("co3-demo-survey")
-folder.mkdir(exist_ok=True)
-export.to_csv(folder / "answers.csv", index=False, sep=";")
-table(export.iloc[:3, :5])
+export.insert(2, "age", survey.row_info["age"])
+export.to_csv("answers.csv", index=False, sep=";")
+print(export.iloc[:3, :5])
 
 # %% [markdown]
 # ## Read the file
@@ -48,89 +44,89 @@ table(export.iloc[:3, :5])
 
 # %%
 try:
-    tables.read(folder / "answers.csv")
+    tables.read("answers.csv")
 except co3.DataError as error:
-    say(f"> {plain(error)}")
+    print(error)
 
 # %% [markdown]
-# So we say which words mark a gap. We also declare the scale, which keeps a level that nobody
-# chose. A *missing* answer is evidence about the person. Had some questions not been put to
-# everyone, we would name their mark with `excluded=`, and those cells would count for nothing.
+# So we say which words mark a gap. To leave nothing to a guess, we also give the scale, and say
+# that the answers are the 4th to the 28th column. A *missing* answer is evidence about the person.
+# Had some questions not been put to everyone, we would name their mark with `excluded=`, and those
+# cells would count for nothing.
 
-# %%
-reading = tables.inspect(folder / "answers.csv", levels=SCALE, missing=["No answer"])
-answers = reading.matrix
+# %% How often each answer was given
+reading = tables.inspect("answers.csv", missing="No answer", levels=SCALE, answers="@4:@28")
 print(reading.describe())
-show(plot.level_frequencies(answers), "How often each answer was given")
+answers = reading.matrix
+co3.plot.level_frequencies(answers)
+plt.show()
 
 # %% [markdown]
 # ## Fit, and read the verdict first
 #
-# No numbers of clusters are needed. The summary ends by saying whether the chains, which start
-# from different guesses, came to the same place. If they did not, it says how long to run.
+# co3 runs four chains, each from its own guess, until they agree on the groups. If they reach their
+# limit first, the verdict says so, and how long to run.
 
 # %%
-fit = co3.fit(answers, seed=1, **settings.run())
-print(fit)
+fit = co3.fit(answers, seed=1)
+print(fit.diagnostics.verdict)
 
-# %% tags=["hide-input"]
-if not fit.diagnostics.converged:
-    say(
-        "Here they did not: taken one by one, the chains' clusters agree at ARI "
-        f"{fit.diagnostics.row_agreement:.2f} on people and {fit.diagnostics.column_agreement:.2f} "
-        "on questions. We go on with this run as a first look, and read coarse groups and "
-        "certainties. Before publishing, extend it with "
-        f"`fit = co3.resume(fit, sweeps={fit.diagnostics.suggested_sweeps})`."
-    )
+# %% [markdown]
+# ## How many groups?
+#
+# co3 chooses the number by a fixed rule, and says what kind of groups they are. That matters for
+# how you write about them: distinct groups are *types*, while a division of a continuum is more
+# like "tall" and "short".
+
+# %%
+groups = fit.groups()
+people = groups.side("rows")
+print(people.reason, people.shape)
+print(groups.row_choices.round(2))
+
+# %% [markdown]
+# `explained` is the share of the differences between people that lies between the groups, and
+# `agreement` says whether the chains find the same groups on their own (1 if so). For another
+# number, call `fit.groups(rows=4)`; nothing is sampled again.
+
+# %% The people on a map, by group
+co3.plot.group_map(fit)
+plt.show()
+
+# %% [markdown]
+# ## Who are they?
+#
+# Each group's share of the people, with a 95% interval, and the answers that most set it apart:
+
+# %%
+print(groups.sizes().round(2))
+print(groups.distinctive(top=3)[["group", "name", "answer", "share", "others"]].round(2))
+
+# %% Each group's mean answer to the questions that divide the groups most
+co3.plot.group_profiles(fit, top=12)
+plt.show()
+
+# %% [markdown]
+# Age and gender were no part of the fit. `relate` gives them by group, and allows for the people
+# whose group is in doubt.
+
+# %%
+print(groups.relate("age").round(1))
+print(groups.relate("gender").round(2))
 
 # %% [markdown]
 # ## The questions
 #
-# The survey was built to measure five traits, and a question's first letter names its trait:
-# agreeableness, conscientiousness, extraversion, neuroticism and openness. co3 was not told that.
+# The survey was built to measure five traits. co3's groups of questions need not be those traits,
+# since it groups questions that are *answered alike*. A statement and its opposite measure one
+# trait but get opposite answers, and two statements that nearly everyone accepts get the same
+# answers whatever they measure. To find traits, use factor analysis.
 
 # %%
-questions = fit.column_table().join(survey.column_info)
-questions["question"] = questions["name"] + ": " + questions["statement"]
-table(questions.groupby("cluster")[["question"]].agg(" ".join))
-
-# %% tags=["hide-input"]
-traits = questions.groupby("cluster")["trait"].agg(["size", "nunique"])
-shared = traits[traits["size"] > 1]
-say(
-    f"Of the {len(shared)} clusters with more than one question, {np.sum(shared['nunique'] == 1)} "
-    "keep to one trait. The ARI with the traits is "
-    f"{metrics.ari(questions['trait'], fit.column_labels):.2f}, where 1 is a perfect match and 0 "
-    "is chance. This is not a factor analysis: co3 groups questions that are *answered alike*. A "
-    "statement and its opposite measure one trait but get opposite answers, and two statements "
-    "that nearly everyone accepts get the same answers whatever they measure."
-)
-
-# %% [markdown]
-# ## The people
-#
-# People differ by degrees, so their clusters are many and their borders soft. `coarsen` merges
-# the most alike clusters into as few groups as you want to describe.
-
-# %%
-show(plot.heatmap(fit), "The answers, ordered by cluster")
-show(plot.blocks(fit, rows=3), "Mean answer of three groups of people in each question cluster")
-
-# %% tags=["hide-input"]
-groups = fit.coarsen(rows=3)
-means = groups.blocks().mean_level
-widest = int(np.nanargmax(np.nanmax(means, axis=0) - np.nanmin(means, axis=0)))
-say(
-    f"The groups have {listed(np.bincount(groups.row_labels))} people. They differ most on "
-    f"{listed(questions['name'][fit.column_labels == widest])}, where their mean answers are "
-    f"{listed(f'{mean:.1f}' for mean in means[:, widest])} on a scale from 0 to {len(SCALE) - 1}. "
-    f"Of all {answers.shape[0]} people, {np.sum(fit.row_certainty >= 0.8)} are in their fine "
-    f"cluster with a certainty of 80% or more, and {np.sum(fit.row_certainty < 0.5)} with less "
-    "than 50%. Publish the certainty with the cluster:"
-)
-
-# %%
-table(fit.row_table().head())
+notes = survey.column_info
+wording = notes["reversed"].map({True: ", reversed", False: ""})
+traits = (notes["trait"] + wording).rename("trait")
+print(pd.crosstab(traits, groups.column_labels).add_prefix("group "))
 
 # %% [markdown]
 # ## Does the model describe the data?
@@ -139,23 +135,23 @@ table(fit.row_table().head())
 # feature that the model misses.
 
 # %%
-table(fit.predictive_check(), digits=3)
+print(fit.predictive_check().round(3))
 
 # %% [markdown]
 # ## Keep it and send it on
 #
-# The report is one HTML file that needs no network. `fit.npz` reloads with `co3.load`, and
-# `fit.rds` with R's `readRDS`.
+# The report is one HTML file that needs no network. `people.csv` has each person's group with its
+# certainty, and `co3.load` opens `fit.npz` again.
 
 # %%
-report.write(fit, folder / "report.html", nouns=("people", "questions"), overwrite=True)
-fit.save(folder / "fit.npz", overwrite=True)
-r.write_rds(fit, folder / "fit.rds", overwrite=True)
-print(*sorted(path.name for path in folder.iterdir()))
+report.write(fit, "report.html", nouns=("people", "questions"), overwrite=True)
+groups.row_table().to_csv("people.csv", index=False)
+fit.save("fit.npz", overwrite=True)
+print(groups.row_table().head().round(2))
 
 # %% [markdown]
-# From a shell, one command reads, fits and writes the report:
+# From a shell, one command reads, fits and writes the report and the tables:
 #
 # ```sh
-# co3 fit answers.csv --out results --seed 1 --missing "No answer"
+# co3 fit answers.csv --out results --seed 1 --missing "No answer" --answers @4:@28
 # ```

@@ -1,1 +1,1 @@
-"""What the vignettes share: their settings, their output, and the simulation study."""
+"""The renderer of the vignettes, and the simulation study."""

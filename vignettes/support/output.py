@@ -1,20 +1,24 @@
 """Computed prose, tables and figures: shown in a notebook or a terminal, or added to a page."""
 
+import html
 import importlib
 import io
 import re
 import sys
-from collections.abc import Iterable, Sequence
+import textwrap
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 from matplotlib import pyplot as plt
-from matplotlib.axes import Axes
 from PIL import Image
 
 _DPI = 96
 _WIDEST = 1100  # pixels
+_LONGEST_LINE = 110
+_MOST_DIGITS = 3
+_FENCE = "```"
 
 
 @dataclass
@@ -39,23 +43,41 @@ def say(markdown: str) -> None:
         print(markdown, end="\n\n")
 
 
-def table(frame: pd.DataFrame, *, digits: int = 2) -> None:
-    """A Markdown table. The index is shown if it has a name."""
-    frame = frame.reset_index(drop=not any(frame.index.names))
-    numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
+def printed(*values: Any, sep: str = " ") -> None:
+    """Stands in for ``print`` on a page: a frame becomes a table, and a long line a quotation."""
+    assert rendering
+    if len(values) == 1 and isinstance(values[0], pd.DataFrame):
+        table(values[0])
+        return
+    lines = sep.join(map(str, values)).splitlines()
+    if len(lines) == 1 and len(lines[0]) > _LONGEST_LINE:
+        say(f"> {plain(lines[0])}")
+        return
+    text = "\n".join(textwrap.fill(line, _LONGEST_LINE, subsequent_indent="    ") for line in lines)
+    opening = f"{_FENCE}text\n"
+    if rendering.blocks and rendering.blocks[-1].startswith(opening):
+        opening = rendering.blocks.pop().removesuffix(_FENCE)
+    say(f"{opening}{text}\n{_FENCE}")
+
+
+def table(frame: pd.DataFrame, *, digits: int | None = None) -> None:
+    """A Markdown table. The index is shown if it has a name or holds text."""
+    is_plain = not any(frame.index.names) and pd.api.types.is_integer_dtype(frame.index)
+    frame = frame.reset_index(drop=is_plain, names=[name or "" for name in frame.index.names])
+    numeric = [pd.api.types.is_any_real_numeric_dtype(kind) for kind in frame.dtypes]
+    places = [_places(column) if digits is None else digits for _, column in frame.items()]
     lines = [
         [plain(title) for title in frame.columns],
         ["--:" if right else "---" for right in numeric],
-        *([_cell(value, digits) for value in row] for row in frame.itertuples(index=False)),
+        *(list(map(_cell, row, places)) for row in frame.itertuples(index=False)),
     ]
     say("\n".join(f"| {' | '.join(line)} |" for line in lines))
 
 
-def show(axes: Axes | Sequence[Axes], description: str) -> None:
-    """The figure that holds these axes. ``description`` is its alternative text."""
-    figure = (axes if isinstance(axes, Axes) else axes[0]).get_figure(root=True)
-    assert figure is not None
-    if rendering:
+def shown(description: str) -> None:
+    """Stands in for ``pyplot.show`` on a page. ``description`` is the alternative text."""
+    assert rendering
+    for figure in map(plt.figure, plt.get_fignums()):
         path = f"{rendering.name}/{len(rendering.images) + 1}.png"
         drawn, packed = io.BytesIO(), io.BytesIO()
         figure.savefig(drawn, dpi=min(_DPI, _WIDEST / figure.get_figwidth()), facecolor="white")
@@ -64,14 +86,14 @@ def show(axes: Axes | Sequence[Axes], description: str) -> None:
         image.save(packed, "png", optimize=True)
         rendering.images[path] = packed.getvalue()
         say(f"![{description}]({path})")
-    else:
-        plt.show()
-    plt.close(figure)
+        plt.close(figure)
 
 
 def plain(text: Any) -> str:
     """Text from the data, safe from being read as Markdown."""
-    return re.sub(r"([\\`*_\[\]<>|$])", r"\\\1", " ".join(str(text).split()))
+    escaped = re.sub(r"([\\`*_\[\]|])", r"\\\1", " ".join(str(text).split()))
+    # The site's Markdown has no backslash escapes for these, and GitHub reads $ as mathematics.
+    return html.escape(escaped, quote=False).replace("$", "&#36;")
 
 
 def listed(words: Iterable[Any], none: str = "none") -> str:
@@ -80,8 +102,21 @@ def listed(words: Iterable[Any], none: str = "none") -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def _places(column: pd.Series) -> int:
+    """As many decimals as the column was rounded to."""
+    if not pd.api.types.is_float_dtype(column):
+        return _MOST_DIGITS
+    values = column.dropna()
+    # Shares that all happen to be 0 or 1 should not look like counts.
+    least = 2 if values.between(0, 1).all() else 0
+    exact = (n for n in range(least, _MOST_DIGITS) if values.equals(values.round(n)))
+    return next(exact, _MOST_DIGITS)
+
+
 def _cell(value: Any, digits: int) -> str:
     if pd.isna(value):
         return ""
+    if pd.api.types.is_bool(value):
+        return "yes" if value else "no"
     # Adding zero turns -0.0 into 0.0.
     return f"{round(value, digits) + 0:,.{digits}f}" if isinstance(value, float) else plain(value)

@@ -1,6 +1,7 @@
 """The simulation study: each method on each data set of each design, in parallel and resumable.
 
-Every result is one small file in the cache folder, so a stopped study goes on where it was.
+Every result is one small file in the cache folder, so a stopped study goes on where it was. The
+record, a CSV file beside the page, carries finished runs from one machine to the next.
 """
 
 import json
@@ -24,7 +25,7 @@ from co3._util.arrays import Ints
 from co3._util.files import atomic_path
 from co3.adapters import biclustermd
 
-from .settings import Settings
+from .stand_ins import QUICK_SWEEPS
 
 # A design's position seeds its data sets, so new ones go at the end.
 DESIGNS: dict[str, Callable[..., simulate.Simulated]] = {
@@ -38,18 +39,23 @@ DESIGNS: dict[str, Callable[..., simulate.Simulated]] = {
     "Absence only": simulate.absence_only,
 }
 METHODS = {
-    "default": "co3, defaults",
+    "default": "co3, fine clusters",
     "paper": "Algorithm 1",
     "one-start": "biclustermd, 1 start",
     "ten-starts": "biclustermd, 10 starts",
 }
 R_STARTS = {"one-start": 1, "ten-starts": 10}
+# The paper's run. Thinning only makes the summaries cheaper.
+_ALGORITHM_1: dict[str, Any] = {"sampler": "gibbs", "chains": 1, "sweeps": 5000, "thin": 10}
 
 
 class Task(NamedTuple):
     design: str
     data_set: int
     method: str
+
+
+Runs = dict[Task, dict[Any, Any]]
 
 
 def data_set(design: str, number: int) -> simulate.Simulated:
@@ -110,9 +116,10 @@ def _estimate(truth: simulate.Simulated, task: Task, quick: bool) -> Any:
         told = int(truth.row_labels.max()) + 1, int(truth.column_labels.max()) + 1
         return biclustermd.fit(truth.data, *told, starts=R_STARTS[task.method], seed=seed)
     model = co3.Model.paper() if task.method == "paper" else co3.Model()
-    settings = Settings(quick=quick, jobs=1)
-    options = settings.algorithm_1() if task.method == "paper" else settings.run()
-    fit = co3.fit(truth.data, model, seed=seed, progress=False, **options)
+    options = _ALGORITHM_1 if task.method == "paper" else {}
+    if quick:
+        options = options | {"sweeps": QUICK_SWEEPS, "chains": 1, "thin": 1}
+    fit = co3.fit(truth.data, model, seed=seed, jobs=1, progress=False, **options)
     if fit.run.interrupted:  # co3.fit returns on Ctrl-C, but half a run must not be recorded.
         raise KeyboardInterrupt
     return fit
@@ -126,6 +133,7 @@ class Study:
     data_sets: int = 100
     methods: Sequence[str] = tuple(METHODS)
     quick: bool = False
+    record: Path | None = None
 
     def tasks(self) -> list[Task]:
         """Data set by data set, so that a study stopped early is even across designs."""
@@ -137,24 +145,59 @@ class Study:
         ]
 
     def pending(self) -> list[Task]:
-        return [task for task in self.tasks() if not self._path(task).exists()]
+        done = self._done()
+        return [task for task in self.tasks() if task not in done]
 
     def run(self, jobs: int = -1, verbose: int = 0) -> None:
-        """Compute what is not in the cache. Only this process writes, so workers may be remote."""
+        """Compute what is not done. Only this process writes, so workers may be remote."""
         parallel = joblib.Parallel(jobs, return_as="generator_unordered", verbose=verbose)
         for result in parallel(
             joblib.delayed(measure)(task, self.quick) for task in self.pending()
         ):
-            task = Task(*(result[name] for name in Task._fields))
-            with atomic_path(self._path(task)) as path:
+            with atomic_path(self._path(_task_of(result))) as path:
                 path.write_text(json.dumps(result))
 
     def results(self) -> pd.DataFrame:
         """One row for each finished task."""
-        paths = (self._path(task) for task in self.tasks())
-        return pd.DataFrame([json.loads(path.read_text()) for path in paths if path.exists()])
+        done = self._done()
+        return pd.DataFrame([done[task] for task in self.tasks() if task in done])
+
+    def write(self, path: Path) -> None:
+        """Every finished run as CSV, whatever its method and data set."""
+        _write(self._done(), path)
+
+    def forget(self, method: str) -> None:
+        """Drop a method's runs from the cache and the record, as when its code has changed."""
+        for path in (self._folder / method).glob("*.json"):
+            path.unlink()
+        if self.record and self.record.exists():
+            kept = {task: run for task, run in self._recorded().items() if task.method != method}
+            _write(kept, self.record)
+
+    def _done(self) -> Runs:
+        cached = (json.loads(path.read_text()) for path in self._folder.glob("*/[0-9]*.json"))
+        return self._recorded() | {_task_of(run): run for run in cached}
+
+    def _recorded(self) -> Runs:
+        if not (self.record and self.record.exists()):
+            return {}
+        return {_task_of(run): run for run in pd.read_csv(self.record).to_dict("records")}
+
+    @property
+    def _folder(self) -> Path:
+        return self.cache / f"study-{co3.__version__}{'-quick' if self.quick else ''}"
 
     def _path(self, task: Task) -> Path:
-        run = f"study-{co3.__version__}{'-quick' if self.quick else ''}"
         name = f"{list(DESIGNS).index(task.design)}-{task.data_set}.json"
-        return self.cache / run / task.method / name
+        return self._folder / task.method / name
+
+
+def _task_of(run: dict[Any, Any]) -> Task:
+    return Task(*(run[name] for name in Task._fields))
+
+
+def _write(runs: Runs, path: Path) -> None:
+    ordered = [runs[task] for task in sorted(runs, key=lambda task: (task.method, *task))]
+    table = pd.DataFrame(ordered) if ordered else pd.DataFrame(columns=list(Task._fields))
+    with atomic_path(path) as partial_path:
+        table.to_csv(partial_path, index=False, float_format="%.5g", lineterminator="\n")

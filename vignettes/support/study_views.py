@@ -3,21 +3,30 @@
 import numpy as np
 import pandas as pd
 from matplotlib import pyplot as plt
-from matplotlib.axes import Axes
+from scipy import stats
 
 from .output import listed
 from .study import DESIGNS, METHODS
 
+NAMES = {"groups": "co3, groups"} | METHODS
+_GROUP_SCORES = {
+    "group_bari": "bari",
+    "row_group_ari": "row_ari",
+    "column_group_ari": "column_ari",
+    "row_groups": "row_clusters",
+    "column_groups": "column_clusters",
+}
+_RECOVERY = {"ARI": "group_ari", "certainty": "group_certainty", "right": "group_right"}
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-_COLOURS = dict(zip(METHODS, ("#0072B2", "#56B4E9", "#F0E442", "#E69F00"), strict=True))
+_COLOURS = dict(zip(NAMES, ("#009E73", "#0072B2", "#56B4E9", "#F0E442", "#E69F00"), strict=True))
 
 
 def by_design(results: pd.DataFrame, value: str, statistic: str) -> pd.DataFrame:
     """Designs down and methods across, both in the study's order."""
     wide = results.groupby(["design", "method"])[value].agg(statistic).unstack()
     designs = [design for design in DESIGNS if design in wide.index]
-    methods = [method for method in METHODS if method in wide.columns]
-    return wide.loc[designs, methods].rename(columns=METHODS).rename_axis("Design")
+    methods = [method for method in NAMES if method in wide.columns]
+    return wide.loc[designs, methods].rename(columns=NAMES).rename_axis("Design")
 
 
 def with_errors(results: pd.DataFrame, value: str, digits: int = 3) -> pd.DataFrame:
@@ -29,11 +38,11 @@ def with_errors(results: pd.DataFrame, value: str, digits: int = 3) -> pd.DataFr
     return means + errors.map(" ({})".format, na_action="ignore").fillna("").astype(str)
 
 
-def box_plots(results: pd.DataFrame) -> list[Axes]:
+def box_plots(results: pd.DataFrame) -> None:
     figure, grid = plt.subplots(2, 4, figsize=(11, 6), sharey=True, layout="constrained")
     boxes = {}
     for ax, design in zip(grid.flat, DESIGNS, strict=True):
-        for position, (method, name) in enumerate(METHODS.items()):
+        for position, (method, name) in enumerate(NAMES.items()):
             values = results["bari"][(results["design"] == design) & (results["method"] == method)]
             if len(values):
                 boxes[name] = ax.boxplot(
@@ -48,13 +57,46 @@ def box_plots(results: pd.DataFrame) -> list[Axes]:
                     flierprops={"marker": ".", "mfc": _COLOURS[method], "mew": 0.4, "ms": 7},
                 )["boxes"][0]
         counts = results["method"][results["design"] == design].value_counts()
-        ax.set_xticks(range(len(METHODS)), [f"n={counts.get(method, 0)}" for method in METHODS])
-        ax.set(title=design, xlim=(-0.6, len(METHODS) - 0.4))
+        ax.set_xticks(range(len(NAMES)), [str(counts.get(method, 0)) for method in NAMES])
+        ax.set(title=design, xlim=(-0.6, len(NAMES) - 0.4))
         ax.grid(axis="y", color="0.9")
         ax.spines[["top", "right"]].set_visible(False)
+    for ax in grid[-1]:
+        ax.set_xlabel("data sets")
     figure.supylabel("BARI with the true blocks")
-    figure.legend(boxes.values(), boxes, loc="outside lower center", ncols=4, frameon=False)
-    return list(grid.flat)
+    figure.legend(boxes.values(), boxes, loc="outside lower center", ncols=5, frameon=False)
+
+
+def with_groups(results: pd.DataFrame) -> pd.DataFrame:
+    """The default fits' groups as a method of their own, beside their fine clusters."""
+    fits = results[results["method"] == "default"]
+    groups = fits.drop(columns=list(_GROUP_SCORES.values())).rename(columns=_GROUP_SCORES)
+    return pd.concat([groups.assign(method="groups"), results], ignore_index=True)
+
+
+def recovery(results: pd.DataFrame) -> pd.DataFrame:
+    """By design: how well the chosen groups match the truth, and whether their certainty holds."""
+    fits = results[results["method"] == "default"].groupby("design")
+    columns = {"Data sets": fits.size()}
+    for noun in ("row", "column"):
+        columns |= {
+            f"{noun.title()}s: {title}": fits[f"{noun}_{score}"].mean()
+            for title, score in _RECOVERY.items()
+        }
+    return _in_order(pd.DataFrame(columns))
+
+
+def run_lengths(results: pd.DataFrame) -> pd.DataFrame:
+    fits = results[results["method"] == "default"].astype({"converged": float}).groupby("design")
+    columns = {
+        "Median sweeps": fits["sweeps"].median().round().astype(int),
+        "Share whose fine clusters converged": fits["converged"].mean(),
+    }
+    return _in_order(pd.DataFrame(columns))
+
+
+def _in_order(table: pd.DataFrame) -> pd.DataFrame:
+    return table.loc[[design for design in DESIGNS if design in table.index]].rename_axis("Design")
 
 
 def paired(results: pd.DataFrame, first: str, second: str) -> pd.DataFrame:
@@ -62,18 +104,21 @@ def paired(results: pd.DataFrame, first: str, second: str) -> pd.DataFrame:
     bari = results.pivot(index=["design", "data_set"], columns="method", values="bari")
     bari = bari.reindex(columns=[first, second])
     differences = (bari[first] - bari[second]).dropna().groupby("design")
-    summary = differences.agg(["size", "mean", "sem"]).rename_axis("Design")
+    summary = differences.agg(["size", "mean", "sem"])
     summary.columns = pd.Index(["Data sets", "Difference", "Standard error"])
-    return summary.loc[[design for design in DESIGNS if design in summary.index]]
+    return _in_order(summary)
 
 
 def standings(differences: pd.DataFrame, first: str, second: str) -> str:
-    """Who leads where, by more than two standard errors."""
-    clear = np.abs(differences["Difference"]) > 2 * differences["Standard error"]
+    """Who leads where, by a paired t test at 5%."""
+    counts = differences["Data sets"]
+    # Few data sets give an unsure standard error, which Student's t allows for.
+    margins = stats.t.ppf(0.975, counts - 1) * differences["Standard error"]
+    clear = np.abs(differences["Difference"]) > margins
     outcomes = {
-        f"**{METHODS[first]}** is clearly ahead in": clear & (differences["Difference"] > 0),
-        f"**{METHODS[second]}** is clearly ahead in": clear & (differences["Difference"] < 0),
-        "The two are within two standard errors of each other in": ~clear,
+        f"**{NAMES[first]}** is clearly ahead in": clear & (differences["Difference"] > 0),
+        f"**{NAMES[second]}** is clearly ahead in": clear & (differences["Difference"] < 0),
+        "The difference is unclear in": ~clear,
     }
     return " ".join(
         f"{who} {listed(f'“{design}”' for design in differences.index[where])}."
