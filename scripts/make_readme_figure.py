@@ -10,11 +10,9 @@ import co3
 
 def main(path: str) -> None:
     fit = co3.load(path)
-    figure, (left, right) = pyplot.subplots(
-        1, 2, figsize=(11, 4.4), width_ratios=(3, 2), layout="constrained"
-    )
-    co3.plot.heatmap(fit, names=False, ax=left).set(xlabel="Roll calls", ylabel="Senators")
-    co3.plot.alluvial(fit, "party", ax=right)
+    figure, (left, right) = pyplot.subplots(1, 2, figsize=(11, 4.2), layout="constrained")
+    co3.plot.group_map(fit, color="party", uncertainty=False, ax=left)
+    co3.plot.heatmap(fit, names=False, ax=right).set(xlabel="Roll calls", ylabel="Senators")
     co3.plot.save(
         figure, Path(__file__).parents[1] / "docs" / "senate.png", dpi=110, overwrite=True
     )

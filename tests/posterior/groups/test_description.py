@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from co3.posterior.groups import answers
 from group_cases import APART, certain, known_fit
 from posterior_cases import fit_of
 from scipy.stats import binomtest, ttest_1samp
 
 from co3 import DataError, OrdinalMatrix
+from co3.posterior.groups import answers
 
 TWO = np.repeat([0, 1], [60, 40])
 
