@@ -83,9 +83,9 @@ def fit(
     Examples
     --------
     >>> import co3
-    >>> truth = co3.simulate.separated(30, 2, seed=1)
-    >>> fit = co3.fit(truth.data, sweeps=40, chains=2, seed=1)
-    >>> co3.metrics.ari(fit.row_labels, truth.row_labels)
+    >>> truth = co3.simulate.separated((40, 20), 2, rank=1, seed=1)
+    >>> fit = co3.fit(truth.data, sweeps=30, chains=2, seed=1)
+    >>> co3.metrics.ari(fit.groups().row_labels, truth.row_labels)
     1.0
     """
     layers = as_matrices(data)
