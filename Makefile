@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmarks vignettes
+.PHONY: demo test lint docs benchmarks vignettes
 
 demo: .venv/installed
 	$(BIN)/co3 demo
@@ -14,6 +14,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/python scripts/check_layers.py
 	$(BIN)/mypy co3 adapters benchmarks scripts vignettes/*.py
+
+docs: .venv/installed-docs
+	$(BIN)/mkdocs build
 
 benchmarks: .venv/installed
 	$(BIN)/python -m benchmarks $(ONLY)
@@ -30,4 +33,8 @@ $(BIN)/python:
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch .venv/installed $@
+
+.venv/installed-docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[docs]"
 	touch .venv/installed $@
