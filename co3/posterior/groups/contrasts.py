@@ -50,7 +50,7 @@ class Contrasts:
     def dividing(self) -> pd.DataFrame:
         """Ranked by the spread of the groups' shares, less what sampling alone would give."""
         found = self._shares
-        sizes = self._answers.tally.weighted.sum(axis=(1, 2))[:, None, None] * (found.value >= 0)
+        sizes = self._answers.tally.weighted.sum(axis=2, keepdims=True) * (found.value >= 0)
         parts, values = share(sizes, sizes.sum(axis=0)), np.nan_to_num(found.value)
         mean = (parts * values).sum(axis=0)
         between = (parts * (values - mean) ** 2).sum(axis=0)
