@@ -1,5 +1,7 @@
 """The block sampler: the latent z and w are integrated out, and every move works on counts."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from co3._util.arrays import Floats, joined
@@ -22,6 +24,8 @@ from co3.samplers.pairs import pick_pairs
 from co3.samplers.state import Clusters, State, by_section, whole_state
 from co3.samplers.view import View, Weighed
 
+PartitionUpdate = Callable[[np.random.Generator, int, View, Counts, Clusters], Weighed]
+
 
 class BlockSampler:
     """Whether and how a move runs never depends on the part of the state that it changes.
@@ -40,7 +44,7 @@ class BlockSampler:
 
     def sweep(self, rng: np.random.Generator, state: State) -> State:
         """One pass through the moves, each of which leaves the posterior as it is."""
-        states, blocks = self.update_partitions(rng, by_section(self.target, state))
+        states, blocks = self.for_each_partition(rng, state, self.update_partition)
         for _ in range(self.effort.extra_rounds(blocks)):
             states = self.update_all_factors(rng, self.update_probits(rng, states, blocks), blocks)
         if rng.random() < self.effort.probit_chance:
@@ -52,17 +56,18 @@ class BlockSampler:
         self._counted = state, blocks
         return state
 
-    def update_partitions(
-        self, rng: np.random.Generator, states: list[State]
+    def for_each_partition(
+        self, rng: np.random.Generator, whole: State, update: PartitionUpdate
     ) -> tuple[list[State], list[Floats]]:
-        """The rows, then each section's columns. Also gives each section's block counts."""
+        """The rows, then each section's columns. Gives each section's state and block counts."""
+        states = by_section(self.target, whole)
         view, counts = view_of(self.sections, states, 0), row_counts(self.sections, states)
-        rows = self.update_partition(rng, 0, view, counts, states[0].rows).clusters
+        rows = update(rng, 0, view, counts, states[0].rows).clusters
         updated, blocks = [], []
         for partition, (section, state) in enumerate(zip(self.sections, states, strict=True), 1):
             state = state._replace(rows=rows)
             view, counts = section.view(state, 1), section.counts(rows, 1)
-            columns = self.update_partition(rng, partition, view, counts, state.columns)
+            columns = update(rng, partition, view, counts, state.columns)
             updated.append(state._replace(columns=columns.clusters))
             blocks.append(section.flip(columns.blocks))
         return updated, blocks

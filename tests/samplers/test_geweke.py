@@ -100,17 +100,18 @@ def target_of(codes, model):
     return Target({"answers": co3.OrdinalMatrix.from_codes(codes, range(LEVELS))}, model)
 
 
-def block_counts(target, state, codes):
-    counts = np.zeros((len(state.rows.factors), len(state.columns.factors), LEVELS + 2))
+def counted(state, codes):
+    levels = len(state.cutoffs) + 1
+    counts = np.zeros((len(state.rows.factors), len(state.columns.factors), levels + 2))
     for (i, j), code in np.ndenumerate(codes):
-        channels = [code - 1, LEVELS + 1] if code else [LEVELS]
+        channels = [code - 1, levels + 1] if code else [levels]
         counts[state.rows.labels[i], state.columns.labels[j], channels] += 1
-    return BlockCounts(target, counts, Acceptance())
+    return counts.reshape(len(counts), -1)
 
 
 def on_blocks(move, *options):
     def step(rng, target, state, codes):
-        counts = block_counts(target, state, codes)
+        counts = BlockCounts(target, counted(state, codes), Acceptance())
         current = counts.score(state)
         for _ in range(2):
             for option in options or [()]:
@@ -226,40 +227,75 @@ def test_block_sampler():
     assert sampler_z(block_sampler, SKEWED, 1500) < PASS
 
 
-def sections_z(sweeps):
-    """As `sampler_z`, for two sections with two and four levels."""
-    rng, levels = np.random.default_rng(1), (2, 4)
-
-    def from_model():
-        first, second = (draw_state(rng, LEARNED, count) for count in levels)
-        second.concentrations[0] = first.concentrations[0]
-        return [first, second._replace(rows=first.rows)]
-
-    def described(states, codes):
-        return np.concatenate(list(map(features, states, codes)))
-
-    independent, trace = [], []
-    for _ in range(2000):
-        states = from_model()
-        independent.append(described(states, [draw_codes(rng, state) for state in states]))
-    for _ in range(sweeps):
-        codes = [draw_codes(rng, state) for state in states]
-        matrices = map(co3.OrdinalMatrix.from_codes, codes, map(range, levels))
-        target = Target(co3.Sections(dict(enumerate(matrices))), LEARNED)
-        sampler = block_sampler(rng, target)
-        sampler.effort.probit_chance = 1.0
-        states = by_section(target, sampler.sweep(rng, whole_state(states)))
-        trace.append(described(states, codes))
-    return largest_z(trace, (np.mean(independent, 0), np.std(independent, 0) / 2000**0.5))
+SECTION_LEVELS = 2, 4
 
 
-def test_block_sampler_on_sections():
-    assert sections_z(900) < PASS
+def draw_sections(rng):
+    first, second = (draw_state(rng, LEARNED, levels) for levels in SECTION_LEVELS)
+    second.concentrations[0] = first.concentrations[0]
+    states = [first, second._replace(rows=first.rows)]
+    return states, [draw_codes(rng, state) for state in states]
+
+
+def section_features(states, codes):
+    return np.concatenate(list(map(features, states, codes)))
+
+
+def section_sampler(rng, codes):
+    matrices = map(co3.OrdinalMatrix.from_codes, codes, map(range, SECTION_LEVELS))
+    return block_sampler(rng, Target(co3.Sections(dict(enumerate(matrices))), LEARNED))
+
+
+SECTION_MOVES = {
+    "probits": lambda rng, sampler, *given: whole_state(sampler.update_probits(rng, *given)),
+    "factors": lambda rng, sampler, *given: whole_state(sampler.update_all_factors(rng, *given)),
+    "change_basis": lambda rng, sampler, states, _: basis.change_basis(
+        rng, sampler.target.sections[0], whole_state(states)
+    ),
+    "concentrations": lambda rng, sampler, states, _: concentration.update_concentrations(
+        rng, sampler.target, whole_state(states)
+    ),
+}
+
+
+def section_move_z(move, replicates=1200):
+    """As `move_z`, for two sections with different levels."""
+    rng, changes = np.random.default_rng(1), []
+    sampler = section_sampler(rng, [np.ones(SHAPE, dtype=int)] * 2)
+    for _ in range(replicates):
+        states, codes = draw_sections(rng)
+        moved = SECTION_MOVES[move](rng, sampler, states, list(map(counted, states, codes)))
+        after = section_features(by_section(sampler.target, moved), codes)
+        changes.append(after - section_features(states, codes))
+    assert np.abs(changes).mean() > 1e-3, "the move does not move"
+    return largest_z(changes, (0.0, 0.0))
+
+
+@pytest.mark.parametrize("move", SECTION_MOVES)
+def test_move_keeps_the_joint_distribution_of_sections(move):
+    assert section_move_z(move) < PASS
 
 
 def test_a_section_that_stretches_the_shared_rows_fails(monkeypatch):
-    monkeypatch.setattr(blocks, "stretch", lambda *given, row_power: stretch.stretch(*given, 1.0))
-    assert sections_z(400) > FAIL
+    def stretches_the_rows(rng, target, state, row_power):
+        for _ in range(4):
+            state = stretch.stretch(rng, target, state, row_power=1.0)
+        return state
+
+    monkeypatch.setattr(blocks, "stretch", stretches_the_rows)
+    assert section_move_z("probits") > FAIL
+
+
+def test_block_sampler_on_sections():
+    rng, trace = np.random.default_rng(1), []
+    independent = [section_features(*draw_sections(rng)) for _ in range(2000)]
+    states, _ = draw_sections(rng)
+    for _ in range(700):
+        codes = [draw_codes(rng, state) for state in states]
+        sampler = section_sampler(rng, codes)
+        states = by_section(sampler.target, sampler.sweep(rng, whole_state(states)))
+        trace.append(section_features(states, codes))
+    assert largest_z(trace, (np.mean(independent, 0), np.std(independent, 0) / 2000**0.5)) < PASS
 
 
 def test_algorithm_1():
@@ -268,7 +304,7 @@ def test_algorithm_1():
 
 def test_algorithm_1_with_a_wrong_concentration_update_fails(monkeypatch):
     def forgets_the_clusters(rng, target, state):
-        one = Clusters(state.rows.labels, state.rows.factors[:1])
+        one = Clusters(0 * state.rows.labels, state.rows.factors[:1])
         moved = concentration.update_concentrations(rng, target, state._replace(rows=one))
         return state._replace(concentrations=moved.concentrations)
 

@@ -3,9 +3,7 @@
 import numpy as np
 
 from co3._util.arrays import Floats
-from co3.model.target import Target
 from co3.samplers.blocks import BlockSampler
-from co3.samplers.conditionals import Prepared
 from co3.samplers.counts import Counts
 from co3.samplers.moves.births import births_and_deaths
 from co3.samplers.moves.concentration import update_concentrations
@@ -24,10 +22,6 @@ _STEEP_CELLS = 300
 
 
 class WarmBlockSampler(BlockSampler):
-    def __init__(self, target: Target, prepared: Prepared) -> None:
-        super().__init__(target, prepared)
-        self._warm_sweep = 0  # while one is under way
-
     def start(self, rng: np.random.Generator) -> State:
         target = self.target
         bounds = target.max_clusters[0], *(section.max_clusters[1] for section in target.sections)
@@ -47,9 +41,8 @@ class WarmBlockSampler(BlockSampler):
 
     def warm_up(self, rng: np.random.Generator, state: State, number: int) -> State:
         """The sweep of this number, from 1, with greedy merges and a climb. It is not exact."""
-        self._warm_sweep = number
-        states, blocks = self.update_partitions(rng, by_section(self.target, state))
-        self._warm_sweep = 0
+        update = self._merge_and_update if number > _UNMERGED_SWEEPS else self._update_unmerged
+        states, blocks = self.for_each_partition(rng, state, update)
         if sum(own.sum() for own in blocks) > _STEEP_CELLS * sum(own.size for own in blocks):
             states = self._climb(states, blocks)
         for _ in range(self.effort.extra_rounds(blocks)):
@@ -57,7 +50,7 @@ class WarmBlockSampler(BlockSampler):
         state = whole_state(self.update_probits(rng, states, blocks))
         return update_concentrations(rng, self.target, state)
 
-    def update_partition(
+    def _merge_and_update(
         self,
         rng: np.random.Generator,
         partition: int,
@@ -65,19 +58,22 @@ class WarmBlockSampler(BlockSampler):
         counts: Counts,
         clusters: Clusters,
     ) -> Weighed:
-        if not self._warm_sweep:
-            return super().update_partition(rng, partition, view, counts, clusters)
-        if self._warm_sweep > _UNMERGED_SWEEPS:
-            return super().update_partition(
-                rng, partition, view, counts, merge_spare(view, counts, clusters)
-            )
+        merged = merge_spare(view, counts, clusters)
+        return self.update_partition(rng, partition, view, counts, merged)
+
+    def _update_unmerged(
+        self,
+        rng: np.random.Generator,
+        partition: int,
+        view: View,
+        counts: Counts,
+        clusters: Clusters,
+    ) -> Weighed:
         visit_rate = self.effort.partitions[partition].visit_rate
-        clusters = relabel(
-            rng, view, counts, births_and_deaths(rng, view, counts, clusters, visit_rate)
-        )
-        return update_factors(
-            rng, view, counts.totals(clusters.labels, len(clusters.factors)), clusters
-        )
+        clusters = births_and_deaths(rng, view, counts, clusters, visit_rate)
+        clusters = relabel(rng, view, counts, clusters)
+        blocks = counts.totals(clusters.labels, len(clusters.factors))
+        return update_factors(rng, view, blocks, clusters)
 
     def _climb(self, states: list[State], blocks: list[Floats]) -> list[State]:
         """Rows that sections share stay as they are."""

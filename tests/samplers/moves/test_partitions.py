@@ -19,7 +19,7 @@ from co3.samplers.moves import births, relabel, split_merge
 from co3.samplers.moves.factors import update_factors
 from co3.samplers.pairs import pick_pairs
 from co3.samplers.proposal import Proposal
-from co3.samplers.state import Clusters, State, by_section, whole_state
+from co3.samplers.state import Clusters, State, whole_state
 
 N = np.nan
 MODEL = co3.Model(
@@ -54,24 +54,23 @@ def expected(matrix, clusters=None):
 def chain(matrix, move, sweeps, tries=2):
     """``move`` takes and returns clusters as the factor update weighed them."""
 
-    class OneMove(BlockSampler):
-        def update_partition(self, rng, partition, view, counts, clusters):
-            blocks = counts.totals(clusters.labels, len(clusters.factors))
-            weighed = update_factors(rng, view, blocks, clusters, tries)
-            if len(clusters.labels) == 1:
-                return weighed
-            return move(rng, view, counts, weighed, self.positions[partition])
+    def update(rng, partition, view, counts, clusters):
+        blocks = counts.totals(clusters.labels, len(clusters.factors))
+        weighed = update_factors(rng, view, blocks, clusters, tries)
+        if len(clusters.labels) == 1:
+            return weighed
+        return move(rng, view, counts, weighed, sampler.positions[partition])
 
     rng, target = np.random.default_rng(1), Target(MATRICES[matrix], MODEL)
-    sampler = OneMove(target, Prepared.build(rng, target))
+    sampler = BlockSampler(target, Prepared.build(rng, target))
     sides = (
         Clusters(np.array(labels), prior.draw(rng, max(labels) + 1))
         for labels, prior in zip(STARTS[matrix], target.priors, strict=True)
     )
-    states = by_section(target, State.initial(target, *sides))
+    state = State.initial(target, *sides)
     for _ in range(sweeps):
-        states = sampler.update_partitions(rng, states)[0]
-        yield whole_state(states)
+        state = whole_state(sampler.for_each_partition(rng, state, update)[0])
+        yield state
 
 
 def on_clusters(move, *options):
