@@ -27,7 +27,7 @@ def indicators(fit: co3.Fit) -> np.ndarray:
 
 
 def run() -> dict[str, float]:
-    votes, figures = real.window(), {}
+    votes, figures = real.DATA["window"](), {}
     for name, model in MODELS.items():
         fits = [
             co3.fit(

@@ -7,21 +7,12 @@ from benchmarks import real
 from benchmarks.release import both
 
 HELD_OUT = 0.1
-DATA = {
-    "Senate": real.senate,
-    "House": real.house,
-    "Commons": real.commons,
-    "survey": real.survey,
-    "all ratings": real.all_ratings,
-    "demo": real.demo,
-    "window": real.window,
-    "paper's ratings": real.paper_ratings,
-}
+NAMES = "Senate", "House", "Commons", "survey", "all ratings", "demo", "window", "paper's ratings"
 
 
 def run() -> Iterator[tuple[str, float]]:
-    for name, load in DATA.items():
-        training, held_out = co3.hold_out(load(), HELD_OUT, seed=1)
+    for name in NAMES:
+        training, held_out = co3.hold_out(real.DATA[name](), HELD_OUT, seed=1)
         ours, release = both(training, held_out, seed=1)
         yield f"{name}: groups settled", float(ours["settled"])
         for figure in ("sweeps", "seconds", "log_loss"):

@@ -13,10 +13,11 @@ from scipy.optimize import linear_sum_assignment
 from scipy.special import expit
 
 import co3
-from benchmarks.common import peak_gigabytes, source, timed
+from benchmarks.common import peak_gigabytes, timed
 from benchmarks.latent_classes import latent_classes
+from benchmarks.real import DATA
 from co3 import simulate
-from co3.adapters import biclustermd, samples, tables, voteview
+from co3.adapters import biclustermd
 from co3.metrics import ari, contingency
 
 SWEEPS = 200
@@ -24,7 +25,7 @@ DELETIONS = 3
 DATA_SETS = 4
 # The numbers of groups at which each legislature is set against its parties.
 LEGISLATURES = {"Commons": (3, 6), "Senate": (2,), "House": (2,)}
-DESIGNS = {
+DESIGNS: dict[str, Callable[..., simulate.Simulated]] = {
     "ratings, 50 x 50": partial(simulate.ratings, 50),
     "ratings, 100 x 100": partial(simulate.ratings, 100),
     "ratings, 200 x 200": partial(simulate.ratings, 200),
@@ -36,26 +37,6 @@ DESIGNS = {
 }
 
 
-def commons() -> co3.OrdinalMatrix:
-    path, sides = source("publicwhip") / "votematrix-2024", {1: "aye", 2: "aye", 4: "no", 5: "no"}
-    votes = tables.read(path.with_suffix(".dat"), recode=sides, missing=[-9, 3], transpose=True)
-    members = pd.read_csv(path.with_suffix(".txt"), sep="\t", skiprows=19, encoding="latin-1")
-    parties = members.set_index("mpid" + members["mpid"].astype(str))["party"]
-    notes = {"party": parties[list(votes.row_names)].tolist()}
-    return co3.OrdinalMatrix.from_codes(votes.codes, votes.levels, row_info=notes)
-
-
-DATA: dict[str, Callable[[], co3.OrdinalMatrix]] = {
-    "Commons": commons,
-    "Senate": lambda: voteview.load(111, "senate", source=source("voteview")),
-    "House": lambda: voteview.load(117, "house", source=source("voteview")),
-    "UN": lambda: tables.read(source("un") / "un_votes.rda"),
-    "survey sample": samples.survey,
-    "election survey": lambda: tables.read(source("surveys") / "election.rda"),
-    "paper's ratings": samples.movies,
-}
-
-
 @cache
 def real_fit(name: str, seed: int) -> co3.Fit:
     sweeps = SWEEPS if name in (*LEGISLATURES, "UN") else None
@@ -63,7 +44,7 @@ def real_fit(name: str, seed: int) -> co3.Fit:
 
 
 def between_seeds(*names: str) -> dict[str, float]:
-    figures = {}
+    figures: dict[str, float] = {}
     for name in names:
         first, second = (real_fit(name, seed) for seed in (1, 2))
         count = first.groups().n_row_groups
@@ -109,7 +90,7 @@ def averaged(label: str, runs: list[dict[str, float]]) -> dict[str, float]:
 
 
 def party() -> dict[str, float]:
-    figures = {}
+    figures: dict[str, float] = {}
     for name, counts in LEGISLATURES.items():
         for count in counts:
             runs = [against_party(real_fit(name, seed), count) for seed in (1, 2)]
@@ -118,7 +99,7 @@ def party() -> dict[str, float]:
 
 
 def deletion() -> dict[str, float]:
-    figures = {}
+    figures: dict[str, float] = {}
     for name, counts in LEGISLATURES.items():
         votes = DATA[name]()
         fits = [short_fit(thinned(votes, seed, False), seed) for seed in range(DELETIONS)]
@@ -129,7 +110,7 @@ def deletion() -> dict[str, float]:
 
 
 def absence() -> dict[str, float]:
-    figures = {}
+    figures: dict[str, float] = {}
     for name in ("Commons", "House"):
         votes, count, runs = DATA[name](), LEGISLATURES[name][0], []
         for seed in range(DELETIONS):
@@ -164,7 +145,7 @@ def recovered(truth: simulate.Simulated, seed: int, by: str) -> dict[str, float]
 
 
 def recovery() -> dict[str, float]:
-    figures = {}
+    figures: dict[str, float] = {}
     for number, (name, design) in enumerate(DESIGNS.items()):
         by = "both" if design is simulate.absence_only else "answers"
         runs = [recovered(design(seed=(number, seed)), seed, by) for seed in range(DATA_SETS)]
@@ -210,7 +191,7 @@ PARTS: dict[str, Callable[[], dict[str, float]]] = {
     "party": party,
     "deletion": deletion,
     "absence": absence,
-    "surveys": partial(between_seeds, "survey sample", "election survey", "paper's ratings"),
+    "surveys": partial(between_seeds, "survey", "election", "paper's ratings"),
     "recovery": recovery,
     "noise": noise,
     "un": partial(between_seeds, "UN"),
@@ -218,8 +199,6 @@ PARTS: dict[str, Callable[[], dict[str, float]]] = {
 
 
 def run() -> dict[str, float]:
-    if source("") is None:
-        sys.exit("Set CO3_TEST_DATA to the folder of real files.")
     return {label: value for part in PARTS.values() for label, value in part().items()}
 
 

@@ -20,7 +20,7 @@ def latent_classes(data: co3.OrdinalMatrix, count: int, seed: int, starts: int =
     shape = data.shape[0], data.shape[1] * levels
     answers = sparse.csr_array((np.ones(len(slots)), (cells.row[given], slots)), shape)
     runs = [_em(answers, levels, rng.dirichlet(np.ones(count), shape[0])) for _ in range(starts)]
-    return max(runs, key=lambda run: run[0])[1].argmax(axis=1)
+    return np.asarray(max(runs, key=lambda run: run[0])[1].argmax(axis=1))
 
 
 def _em(answers: sparse.csr_array, levels: int, members: np.ndarray) -> tuple[float, np.ndarray]:

@@ -11,7 +11,7 @@ from benchmarks.release import both
 from co3.posterior.mixing import ess
 
 SLOWEST = ("log_likelihood", "row_clusters", "column_clusters")
-RUNS = {"window": (real.window, 4000), "Senate": (real.senate, 2000)}
+SWEEPS = {"window": 4000, "Senate": 2000}
 
 
 def sizes(trial: dict[str, Any], pooled: bool) -> list[float]:
@@ -21,8 +21,9 @@ def sizes(trial: dict[str, Any], pooled: bool) -> list[float]:
 
 
 def run() -> Iterator[tuple[str, float]]:
-    for name, (load, sweeps) in RUNS.items():
-        trials = both(load(), summarised=False, sweeps=sweeps, burn_in=sweeps // 4, seed=1)
+    for name, sweeps in SWEEPS.items():
+        data = real.DATA[name]()
+        trials = both(data, summarised=False, sweeps=sweeps, burn_in=sweeps // 4, seed=1)
         for tree, trial in zip(("now", "release"), trials, strict=True):
             yield f"{name}, {tree}: seconds", trial["seconds"]
             for quantity, size in zip(SLOWEST, sizes(trial, pooled=True), strict=True):

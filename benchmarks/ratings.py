@@ -29,7 +29,7 @@ def bias_model_rmse(training: Any, held_out: Any) -> float:
 
 
 def run() -> dict[str, float]:
-    training, held_out = co3.hold_out(real.all_ratings(), 0.2, seed=1)
+    training, held_out = co3.hold_out(real.DATA["all ratings"](), 0.2, seed=1)
     fit, seconds = timed(co3.fit, training, seed=1)
     return {
         "all ratings: default fit, seconds": seconds,

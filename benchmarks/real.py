@@ -1,48 +1,44 @@
 """The real data sets, from the folder that CO3_TEST_DATA names or else by download."""
 
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
 import co3
 from benchmarks.common import source
 from co3.adapters import movielens, samples, tables, voteview
 
 
-def window() -> co3.OrdinalMatrix:
-    """The paper's 100 senators and 35 roll calls."""
-    dates = {"start": "2022-05-02", "end": "2022-05-16"}
-    return voteview.load(117, "senate", source=source("voteview"), **dates)
-
-
-def demo() -> co3.OrdinalMatrix:
-    return samples.senate(start="2005-12-01", end="2006-02-28")
-
-
-def senate() -> co3.OrdinalMatrix:
-    return voteview.load(111, "senate", source=source("voteview"))
-
-
-def house() -> co3.OrdinalMatrix:
-    return voteview.load(117, "house", source=source("voteview"))
+def local(name: str) -> Path:
+    """A file that no adapter downloads."""
+    if (path := source(name)) is None or not path.exists():
+        raise SystemExit(f"Set CO3_TEST_DATA to a folder that has {name}.")
+    return path
 
 
 def commons() -> co3.OrdinalMatrix:
-    """The Public Whip's divisions from 2024, which no adapter downloads."""
-    folder = source("publicwhip")
-    if folder is None:
-        raise FileNotFoundError(
-            "Set CO3_TEST_DATA to a folder with publicwhip/votematrix-2024.dat."
-        )
-    votes = {1: "aye", 2: "aye", 4: "no", 5: "no"}
-    return tables.read(
-        folder / "votematrix-2024.dat", recode=votes, missing=[-9, 3], transpose=True
-    )
+    """The Public Whip's divisions from 2024, with the members' parties."""
+    path, sides = local("publicwhip/votematrix-2024.dat"), {1: "aye", 2: "aye", 4: "no", 5: "no"}
+    votes = tables.read(path, recode=sides, missing=[-9, 3], transpose=True)
+    members = pd.read_csv(path.with_suffix(".txt"), sep="\t", skiprows=19, encoding="latin-1")
+    parties = members.set_index("mpid" + members["mpid"].astype(str))["party"]
+    notes = {"party": parties[list(votes.row_names)].tolist()}
+    return co3.OrdinalMatrix.from_codes(votes.codes, votes.levels, row_info=notes)
 
 
-def survey() -> co3.OrdinalMatrix:
-    return samples.survey()
+_congress = partial(voteview.load, source=source("voteview"))
 
-
-def paper_ratings() -> co3.OrdinalMatrix:
-    return samples.movies()
-
-
-def all_ratings() -> co3.OrdinalMatrix:
-    return movielens.load(subset=None, source=source("movielens"))
+DATA: dict[str, Callable[[], co3.OrdinalMatrix]] = {
+    "window": partial(_congress, 117, "senate", start="2022-05-02", end="2022-05-16"),
+    "demo": partial(samples.senate, start="2005-12-01", end="2006-02-28"),
+    "Senate": partial(_congress, 111, "senate"),
+    "House": partial(_congress, 117, "house"),
+    "Commons": commons,
+    "UN": lambda: tables.read(local("un/un_votes.rda")),
+    "survey": samples.survey,
+    "election": lambda: tables.read(local("surveys/election.rda")),
+    "paper's ratings": samples.movies,
+    "all ratings": partial(movielens.load, subset=None, source=source("movielens")),
+}

@@ -52,7 +52,8 @@ def answers(rng: np.random.Generator, design: Design) -> np.ndarray:
 
 def matched(truth: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """The label of each true group."""
-    return linear_sum_assignment(co3.metrics.contingency(truth, labels), maximize=True)[1]
+    shared = co3.metrics.contingency(truth, labels)
+    return np.asarray(linear_sum_assignment(shared, maximize=True)[1])
 
 
 def stepmix_difference(values: np.ndarray, design: Design, seed: int) -> float:
@@ -104,7 +105,7 @@ def trial(rng: np.random.Generator, design: Design, seed: int) -> dict[str, floa
 
 
 def run() -> dict[str, float]:
-    figures = {}
+    figures: dict[str, float] = {}
     for number, design in enumerate((two_classes, three_classes, continuum)):
         generators = (np.random.default_rng([number, seed]) for seed in range(DATA_SETS))
         trials = pd.DataFrame(trial(rng, design(rng), seed) for seed, rng in enumerate(generators))

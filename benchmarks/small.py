@@ -11,12 +11,12 @@ from benchmarks.common import summarised_fit, timed
 from co3.adapters import biclustermd
 
 SEEDS = range(1, 11)
-DATA = {"window": real.window, "demo": real.demo, "paper's ratings": real.paper_ratings}
+NAMES = "window", "demo", "paper's ratings"
 
 
 def run() -> Iterator[tuple[str, float]]:
-    for name, load in DATA.items():
-        data = load()
+    for name in NAMES:
+        data = real.DATA[name]()
         fits, seconds = zip(*(timed(summarised_fit, data, seed) for seed in SEEDS), strict=True)
         yield f"{name}: converged, of {len(SEEDS)}", sum(fit.diagnostics.converged for fit in fits)
         yield f"{name}: groups settled", sum(fit.diagnostics.groups_settled for fit in fits)

@@ -22,7 +22,7 @@ def joined(arrays: Sequence[NDArray[Any]], axis: int = 0) -> NDArray[Any]:
 def runs_of(starts: Ints, lengths: Ints) -> Ints:
     """The positions from each start on, as many as its length, end to end."""
     offsets = (starts - (lengths.cumsum() - lengths)).repeat(lengths)
-    return offsets + np.arange(len(offsets))
+    return np.asarray(offsets + np.arange(len(offsets)))
 
 
 def chunks(count: int, width: int = 1, size: int = CHUNK) -> Iterator[slice]:

@@ -219,7 +219,7 @@ def test_extreme_settings_stay_finite(sampler):
         ({"sampler": "nuts"}, "'blocks' or 'gibbs'"),
         ({"model": 3}, "must be a co3.Model"),
         ({"model": co3.Model(cutoffs=[0.0])}, "need 2 cutoffs"),
-        ({"model": co3.Model(cutoffs=[[0, 1], [0, 1]])}, "2 sequences for 1 layers"),
+        ({"model": co3.Model(cutoffs=[[0, 1], [0, 1]])}, "2 sequences for 1 layer"),
         ({"model": co3.Model(row_prior=co3.MatrixNormal(None, np.eye(3)))}, "has 3 columns"),
         ({"data": [DATA, DATA.take([0, 1])]}, "same rows and columns"),
         ({"data": {}}, "stack of layers is empty"),

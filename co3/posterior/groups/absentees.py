@@ -56,7 +56,7 @@ def _absentees(panels: Sequence[Panel], axis: int) -> Ints:
     items = np.flatnonzero(2 * answered < asked)
     items = items[np.argsort(answered[items], kind="stable")]
     work = (answered[items] + _ITEM_WORK).cumsum() * panels[0].outcomes.shape[axis]
-    return items[work <= _MOST_WORK]
+    return np.asarray(items[work <= _MOST_WORK])
 
 
 class _Cells:

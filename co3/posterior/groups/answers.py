@@ -44,7 +44,7 @@ class Answers:
         values = self.panel.matrix.level_values
         scores, bases = np.append(values, 0), np.append(np.ones(len(values)), 0)
         estimates, cells = self.tally.ratios(scores[:, None], bases[:, None])
-        step = np.ptp(values) / max(1, len(values) - 1)
+        step = float(np.ptp(values)) / max(1, len(values) - 1)
         low, high = np.clip(estimates.mean_interval(step), values.min(), values.max())
         return self._table({}, mean=estimates.value, low=low, high=high, count=cells)
 

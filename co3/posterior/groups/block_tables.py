@@ -34,4 +34,4 @@ def block_table(
         return values(means)
     low, high = cuts.min(initial=0) - _REACH, cuts.max(initial=0) + _REACH
     steps = np.rint((means.clip(low, high) - low) * (_STEPS / (high - low))).astype(np.intp)
-    return values(np.linspace(low, high, _STEPS + 1)).take(steps, axis=0)
+    return np.asarray(values(np.linspace(low, high, _STEPS + 1)).take(steps, axis=0))

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -33,7 +33,8 @@ RULE = (
 )
 
 
-class Choice(NamedTuple):
+@dataclass(frozen=True)
+class Choice:
     count: int
     ground: str  # "alike", "gaps" or "elbow"
 

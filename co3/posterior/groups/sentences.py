@@ -27,7 +27,7 @@ def shape(study: Study, division: Division, items: str) -> str:
 
 
 def reason(study: Study, asked: int | None) -> str:
-    count, ground = study.choice
+    count, ground = study.choice.count, study.choice.ground
     if asked is not None:
         return f"The number of groups was given. The rule would choose {count}."
     if ground == "alike":
