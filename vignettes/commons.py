@@ -59,7 +59,8 @@ print(f"{votes.missing.mean():.0%} of the votes are missing.")
 # %% [markdown]
 # ## Groups by how members vote
 #
-# The fit never sees the parties.
+# The fit never sees the parties. Its verdict also speaks of *fine clusters*, the model's own
+# division into dozens, which need not settle for this page.
 
 # %%
 fit = co3.fit(votes, seed=1)
@@ -76,10 +77,11 @@ plt.show()
 
 # %% [markdown]
 # What sets each group apart: the share of its members who voted so, against that of the others.
-# Both count only those who voted.
+# Both count only those who voted. Several divisions can have one title, so we give their numbers.
 
 # %%
-print(groups.distinctive(top=2)[["group", "text", "answer", "share", "others"]].round(2))
+apart = groups.distinctive(top=2).rename(columns={"name": "division"})
+print(apart[["group", "division", "text", "answer", "share", "others"]].round(2))
 
 # %% [markdown]
 # ## The smaller parties
@@ -106,7 +108,8 @@ plt.show()
 # and 0 no better than chance.
 
 # %%
-print(groups.absence().sentence)
+if absence := groups.absence():  # None where no cell is missing
+    print(absence.sentence)
 for by in ("answers", "both", "absence"):
     labels = fit.groups(rows=6, by=by).row_labels
     print(f"Six groups by {by}: ARI {co3.metrics.ari(labels, party):.2f} with the parties")
@@ -135,7 +138,8 @@ seldom = groups.row_table().assign(votes=cast).nsmallest(12, "votes")
 print(seldom.set_index("name")[["party", "votes", "group", "certainty"]].round(2))
 
 # %% [markdown]
-# co3 sees only that a vote is missing, and not why. The Deputy Speakers do not vote, by convention,
-# and members whose records in this file end early look absent from then on. Where you know that
-# someone *could* not vote, mark those cells with `votes.exclude(rows, columns)`, and they count for
-# nothing. [The General Social Survey](gss.md#not-asked-is-not-the-same-as-not-answered) shows how.
+# co3 sees only that a vote is missing, and not why. The Deputy Speakers do not vote, by convention.
+# And in these files a member who leaves a party gets a second record, so each of the two looks
+# absent for part of the time. Where you know that someone *could* not vote, mark those cells with
+# `votes.exclude(rows, columns)`, and they count for nothing. [The survey with weights](gss.md) does
+# so for questions that were not asked.

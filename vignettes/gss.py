@@ -24,14 +24,14 @@ FILE = "gss_sm.rda"
 # ## Name the scales
 #
 # Questions that share a scale form a *section*. `sections="auto"` proposes some, but which
-# questions define the groups is a choice of substance, so we name them: schooling (one's own, and
-# each parent's), political views, party, happiness, and whether marijuana should be legal.
-# All other columns become notes. "Other Party" has no place between Democrat and Republican, so we
-# count it as no answer.
+# questions define the groups is a choice of substance, so we name them: schooling, political views,
+# party, happiness, and whether marijuana should be legal. Here each has a scale of its own; for
+# several questions on one scale, give a list. All other columns become notes. "Other Party" has no
+# place between Democrat and Republican, so we count it as no answer.
 
 # %%
 sections = {
-    "schooling": ["degree", "padeg", "madeg"],
+    "schooling": "degree",
     "views": "polviews",
     "party": "partyid",
     "happiness": "happy",
@@ -63,10 +63,17 @@ print(f"{survey.n_missing:,} cells are missing and {survey.n_excluded:,} exclude
 
 # %% [markdown]
 # ## Fit, and choose the groups
+#
+# So few answers say little about each person, and the chains need some minutes to agree. Read the
+# verdict before going on: groups that have not settled are provisional, and so is all that follows.
 
 # %%
 fit = co3.fit(survey, seed=1)
 print(fit.diagnostics.verdict)
+
+# %% [markdown]
+# co3 chooses the number of groups by [a fixed rule](../../docs/groups.md). The table shows what
+# other numbers would give; one with a low `agreement` would change with the seed.
 
 # %%
 groups = fit.groups()
@@ -84,6 +91,10 @@ print(groups.row_choices.round(2))
 sizes = groups.sizes(weights="wtssall")
 print(sizes.assign(unweighted=groups.sizes()["share"]).round(3))
 
+# %% [markdown]
+# The answers that most set each group apart, with their share in the group and among the others:
+
+# %%
 apart = groups.distinctive(top=2, weights="wtssall")
 print(apart[["group", "name", "answer", "share", "others"]].round(2))
 
@@ -94,19 +105,19 @@ plt.show()
 # %% [markdown]
 # ## Who is in each group: a table for a paper
 #
-# Seven answers cannot place everyone for sure. Comparing the assigned groups would blur their
+# Five answers cannot place everyone for sure. Comparing the assigned groups would blur their
 # differences, since each holds some people who belong to another. `relate` corrects for that, and
 # leaves out people for whom the note is blank.
 
 
 # %%
-def line(table, column="estimate", times=100):
+def line(table: pd.DataFrame, column: str = "estimate", times: int = 100) -> pd.Series:
     """One line of the table: each group's estimate, with its 95% interval."""
     numbers = table.set_index("group")[[column, "low", "high"]] * times
     return numbers.apply(lambda row: "{:.0f} ({:.0f} to {:.0f})".format(*row), axis=1)
 
 
-def share(note, value):
+def share(note: str, value: str) -> pd.Series:
     shares = groups.relate(note, weights="wtssall", categorical=True)
     return line(shares[shares["value"] == value])
 

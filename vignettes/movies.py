@@ -46,7 +46,8 @@ plt.show()
 # their *ratings* is another question, which held-out cells can answer.
 
 # %%
-print(groups.absence().sentence)
+if absence := groups.absence():  # None where no cell is missing
+    print(absence.sentence)
 print(co3.missingness_test(ratings, sweeps=300, chains=2, seed=1).verdict)
 
 # %% [markdown]

@@ -65,7 +65,8 @@ plt.show()
 # ## Fit, and read the verdict first
 #
 # co3 runs four chains, each from its own guess, until they agree on the groups. If they reach their
-# limit first, the verdict says so, and how long to run.
+# limit first, the verdict says so, and `print(fit.diagnostics)` adds how long to run. The *fine
+# clusters* are the model's own division, often into dozens. They need not settle for this page.
 
 # %%
 fit = co3.fit(answers, seed=1)
@@ -86,8 +87,9 @@ print(groups.row_choices.round(2))
 
 # %% [markdown]
 # `explained` is the share of the differences between people that lies between the groups, and
-# `agreement` says whether the chains find the same groups on their own (1 if so). For another
-# number, call `fit.groups(rows=4)`; nothing is sampled again.
+# `agreement` says whether the chains find the same groups on their own (1 if so).
+# [Groups](../../docs/groups.md) explains the other columns. For another number, call
+# `fit.groups(rows=4)`; nothing is sampled again.
 
 # %% The people on a map, by group
 co3.plot.group_map(fit)
@@ -96,7 +98,8 @@ plt.show()
 # %% [markdown]
 # ## Who are they?
 #
-# Each group's share of the people, with a 95% interval, and the answers that most set it apart:
+# First each group's share of the people, with a 95% interval. Then the answers that most set it
+# apart, with their share in the group and among the others.
 
 # %%
 print(groups.sizes().round(2))
