@@ -141,6 +141,7 @@ class CoClustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         Returns
         -------
         rows, columns : arrays of int
+            Positions from 0.
         """
         check_is_fitted(self)
         count = self.fit_.n_column_clusters
@@ -161,6 +162,7 @@ class CoClustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         Returns
         -------
         array, shape (its rows, its columns)
+            Those cells.
         """
         rows, columns = self.get_indices(i)
         if np.shape(data) != self.fit_.data.shape:

@@ -42,7 +42,8 @@ def sections(documented):
 
 
 def entries(section):
-    heads = re.findall(r"^(\S.*?)(?: :.*)?$", section, re.M)
+    """The names that have a description beneath them."""
+    heads = re.findall(r"^(\S.*?)(?: :.*)?\n +\S", section, re.M)
     return {name.strip(" \\*") for head in heads for name in head.split(",")}
 
 
@@ -51,7 +52,7 @@ def function_faults(function):
     described = entries(found.get("Parameters", "") + found.get("Other Parameters", ""))
     for name in sorted(set(signature.parameters) - described - {"self", "cls"}):
         yield f"does not describe {name}"
-    if signature.return_annotation not in (None, "None") and "Returns" not in found:
+    if signature.return_annotation not in (None, "None") and not entries(found.get("Returns", "")):
         yield "does not say what it returns"
 
 
@@ -96,6 +97,7 @@ def test_an_incomplete_docstring_is_noticed():
         ----------
         first : int
             Comes before second.
+        second : int
         """
 
     assert list(function_faults(half)) == [

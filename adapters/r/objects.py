@@ -20,6 +20,7 @@ def from_r(value: Any, **options: Any) -> OrdinalMatrix | Sections:
     Parameters
     ----------
     value : rpy2 object
+        The R object.
     **options
         Those of ``tables.read``.
 

@@ -43,7 +43,9 @@ def write_rds(
     Parameters
     ----------
     fit : Fit
+        The result of `co3.fit`.
     path : path
+        The file, usually ending in ``.rds``.
     groups : Groups, optional
         From ``fit.groups``; by default the groups that the fit chooses.
     weights : str, optional

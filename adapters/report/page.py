@@ -53,7 +53,9 @@ def write(
     Parameters
     ----------
     fit : Fit
+        The result of `co3.fit`.
     path : path
+        The page, usually ending in ``.html``.
     groups : Groups, optional
         From ``fit.groups``; by default the groups that the fit chooses.
     weights : str, optional
@@ -74,6 +76,7 @@ def write(
     Returns
     -------
     Path
+        The file.
     """
     _check(fit, nouns, comparison)
     if not overwrite:

@@ -69,6 +69,7 @@ def read(  # type: ignore[misc]
     bins : int or list
         Turn numbers into so many levels of equal width, or into levels with these edges.
     layout : "wide" or "long"
+        A line for each row, or for each answer. By default the likelier.
     rows : str or list
         The column, or columns, that name the rows. Without a header they are called 0, 1, ...
     columns : str or list
@@ -131,12 +132,14 @@ def inspect(path: Any, **options: Any) -> Reading:
     Parameters
     ----------
     path : path, or pandas or polars frame
+        The table.
     **options
         Those of ``read``.
 
     Returns
     -------
     Reading
+        The matrix, with a description and any doubts.
 
     Examples
     --------
@@ -158,14 +161,11 @@ def write(matrix: OrdinalMatrix, path: PathLike, *, overwrite: bool = False) -> 
     Parameters
     ----------
     matrix : OrdinalMatrix
+        What to write. Of `Sections`, give one at a time.
     path : path
         Ending in .csv or .parquet.
     overwrite : bool
         Whether to replace a file that is there.
-
-    Returns
-    -------
-    None
     """
     writers = {".csv": stored_csv.write, ".parquet": stored.write_parquet}
     target = Path(os.path.expanduser(path))

@@ -22,6 +22,7 @@ class Reading:
     format : str
         The kind of file or frame.
     layout : "wide" or "long"
+        How the table was laid out.
     remarks : tuple of str
         What was skipped, set aside or assumed.
     candidates : tuple of Candidate

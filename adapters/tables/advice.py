@@ -49,6 +49,7 @@ class AmbiguousTable(DataError):
     message : str
         The cause, and a line for each candidate.
     candidates : iterable of Candidate
+        The possible readings, each with the options that choose it.
 
     Attributes
     ----------

@@ -49,6 +49,7 @@ def load(
     congress : int or iterable of int
         The 117th sat in 2021 and 2022.
     chamber : {"senate", "house"}
+        Whose roll calls.
     start, end : date, "YYYY-MM-DD" or roll number, optional
         The first and the last roll call to keep. In a run of Congresses, roll numbers count in
         the first and in the last.

@@ -88,6 +88,7 @@ def hold_out(
     Parameters
     ----------
     matrix : OrdinalMatrix, Sections, array or frame
+        The whole data.
     share : float
         Of the answers, between 0 and 1; with sections, of each one's.
     seed : int, optional
@@ -181,7 +182,9 @@ def score(fit: Fit, held_out: HeldOut, layer: int | str | None = None) -> Score:
     Parameters
     ----------
     fit : Fit
+        Of the data that `hold_out` left.
     held_out : HeldOut
+        The answers that it hid.
     layer : int or str, optional
         The layer that they were held out of, by default the first. With sections, all answers
         are scored, or only those of this section.
@@ -189,6 +192,7 @@ def score(fit: Fit, held_out: HeldOut, layer: int | str | None = None) -> Score:
     Returns
     -------
     Score
+        Log loss and RMSE, beside those of a baseline.
     """
     rows, columns = paired_positions(held_out.rows, held_out.columns, fit.data.shape)
     errors, scored = np.zeros((4, len(rows))), np.zeros(len(rows), dtype=bool)

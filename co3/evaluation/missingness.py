@@ -105,6 +105,7 @@ def missingness_test(
     Returns
     -------
     MissingnessTest
+        The gain in log loss, its standard error and a verdict.
     """
     matrices, share = as_matrices(data), checked_share(share)
     name = None if layer is None else list(matrices)[layer_index(matrices, layer)]

@@ -160,6 +160,7 @@ class OrdinalMatrix:
         Returns
         -------
         OrdinalMatrix
+            With those cells.
         """
         scale = declare(levels)
         stored = triples.copy_codes(codes, len(scale))
@@ -202,6 +203,7 @@ class OrdinalMatrix:
         Returns
         -------
         OrdinalMatrix
+            With those answers.
 
         Examples
         --------

@@ -191,6 +191,7 @@ class Sections(Mapping[str, OrdinalMatrix]):
         Returns
         -------
         Sections
+            With the same names, notes and scales.
         """
         rows, columns = paired_positions(rows, columns, self.shape)
         matrices = {}

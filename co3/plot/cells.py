@@ -43,6 +43,7 @@ def heatmap(
     Parameters
     ----------
     data : Fit, or anything that ``co3.fit`` takes
+        Whose cells to show.
     groups : Groups, optional
         From ``fit.groups``; by default the groups that the fit chooses.
     order : {"groups", "clusters"}
@@ -55,10 +56,12 @@ def heatmap(
     names : bool
         Whether to name the rows and the columns, on a side where all names have room.
     ax : Axes, optional
+        Where to draw; by default on a new figure.
 
     Returns
     -------
     Axes
+        Where it was drawn.
 
     Examples
     --------

@@ -31,13 +31,16 @@ def level_frequencies(data: Any, *, layer: int | str | None = None, ax: Axes | N
     Parameters
     ----------
     data : Fit, or anything that ``co3.fit`` takes
+        Whose cells to show.
     layer : int or str, optional
         A layer or a section. By default all sections, or else the first layer.
     ax : Axes, optional
+        Where to draw; by default on a new figure.
 
     Returns
     -------
     Axes
+        Where it was drawn.
     """
     matrices = scales.shown(data, layer)[0]
     parts, headed = list(matrices.values()), len(matrices) > 1
@@ -75,10 +78,12 @@ def lpml(choice: DimensionChoice, *, ax: Axes | None = None) -> Axes:
     choice : DimensionChoice
         From ``co3.select_dimension``.
     ax : Axes, optional
+        Where to draw; by default on a new figure.
 
     Returns
     -------
     Axes
+        Where it was drawn.
     """
     ax = canvas.axes(ax, 4.9, 2.9)
     dims, values = np.asarray(choice.dims), np.asarray(choice.lpml)
@@ -100,12 +105,16 @@ def cluster_counts(fit: Fit, side: SideName = "rows", *, ax: Axes | None = None)
     Parameters
     ----------
     fit : Fit
+        The result of `co3.fit`.
     side : {"rows", "columns"}
+        Whose clusters.
     ax : Axes, optional
+        Where to draw; by default on a new figure.
 
     Returns
     -------
     Axes
+        Where it was drawn.
     """
     check_fit(fit)
     counts = fit.traces[f"{noun(side)}_clusters"].astype(int).ravel()
@@ -133,6 +142,7 @@ def traces(
     Parameters
     ----------
     fit : Fit
+        The result of `co3.fit`.
     names : str or sequence of str
         By default the log-likelihood and the two numbers of clusters.
     ax : Axes or sequence of Axes, optional
@@ -141,6 +151,7 @@ def traces(
     Returns
     -------
     list of Axes
+        One for each name.
     """
     check_fit(fit)
     chosen = [names] if isinstance(names, str) else list(names)

@@ -46,6 +46,7 @@ def save(
     Returns
     -------
     Path
+        The file.
     """
     figure = _figure(ax)
     with atomic_path(path, overwrite=overwrite) as partial:
@@ -70,6 +71,7 @@ def write(
     path : path
         Its suffix gives the format.
     draw : function of ``co3.plot``
+        The figure to draw.
     *arguments, **options
         For ``draw``.
     dpi, overwrite
@@ -78,6 +80,7 @@ def write(
     Returns
     -------
     Path
+        The file.
     """
     token = for_file.set(True)
     try:

@@ -32,17 +32,21 @@ def alluvial(
     Parameters
     ----------
     fit : Fit
+        The result of `co3.fit`.
     by : str or sequence
         The name of a note, such as "party", or one value for each item. Beyond 8 values, the
         rarest are pooled, as are the smallest clusters beyond 60.
     side : {"rows", "columns"}
+        Whose clusters.
     labels : sequence, optional
         Groups in place of the fit's clusters, such as ``fit.groups().row_labels``.
     ax : Axes, optional
+        Where to draw; by default on a new figure.
 
     Returns
     -------
     Axes
+        Where it was drawn.
     """
     check_fit(fit)
     clusters = of_side(fit, side, "labels")

@@ -39,16 +39,20 @@ def blocks(
     Parameters
     ----------
     fit : Fit
+        The result of `co3.fit`.
     value : {"mean_level", "missing_rate"}
+        What the colours show.
     rows, columns : int, optional
         Merge the clusters into so many, as ``fit.coarsen`` does.
     layer : int or str, optional
         A layer or a section. By default all sections, or else the first layer.
     ax : Axes, optional
+        Where to draw; by default on a new figure.
 
     Returns
     -------
     Axes
+        Where it was drawn.
     """
     check_fit(fit)
     if value not in ("mean_level", "missing_rate"):
@@ -102,12 +106,16 @@ def similarity(fit: Fit, side: SideName = "rows", *, ax: Axes | None = None) -> 
     Parameters
     ----------
     fit : Fit
+        The result of `co3.fit`.
     side : {"rows", "columns"}
+        Whose clusters.
     ax : Axes, optional
+        Where to draw; by default on a new figure.
 
     Returns
     -------
     Axes
+        Where it was drawn.
     """
     order = Arrangement.of_fit(fit, side)
     items, count = np.lexsort([-of_side(fit, side, "certainty"), order.index]), len(order.items)

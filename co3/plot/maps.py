@@ -50,7 +50,9 @@ def group_map(
     Parameters
     ----------
     fit : Fit
+        The result of `co3.fit`.
     side : {"rows", "columns"}
+        Which to place.
     groups : Groups, optional
         From ``fit.groups``; by default the groups that the fit chooses.
     group_names : sequence of str, optional
@@ -63,10 +65,12 @@ def group_map(
         Whether to draw the ellipses that hold a place with a chance of 80%, for a few typical
         members of each group, and to leave hollow the marks of those whose group is in doubt.
     ax : Axes, optional
+        Where to draw; by default on a new figure.
 
     Returns
     -------
     Axes
+        Where it was drawn.
 
     Examples
     --------

@@ -43,6 +43,7 @@ def group_profiles(
     Parameters
     ----------
     fit : Fit
+        The result of `co3.fit`.
     groups : Groups, optional
         From ``fit.groups``; by default the groups that the fit chooses.
     group_names : sequence of str, optional
@@ -57,10 +58,12 @@ def group_profiles(
     layer : int or str, optional
         A layer or a section. By default all sections, or else the first layer.
     ax : Axes, optional
+        Where to draw; by default on a new figure.
 
     Returns
     -------
     Axes
+        Where it was drawn.
 
     Examples
     --------

@@ -36,6 +36,7 @@ def radar(
     Parameters
     ----------
     fit : Fit
+        The result of `co3.fit`.
     row_clusters, column_clusters : sequences of cluster numbers, optional
         The charts and their spokes. By default the 12 largest row clusters, and the 12 column
         clusters that those answered most.
@@ -44,10 +45,12 @@ def radar(
     layer : int or str, optional
         A layer or a section. By default all sections, or else the first layer.
     ax : Axes, optional
+        Where to draw; by default on a new figure.
 
     Returns
     -------
     Axes
+        Where it was drawn.
     """
     check_fit(fit)
     (matrices, span), blocks = scales.shown(fit, layer), fit.posterior.blocks

@@ -25,14 +25,18 @@ def merge_tree(
     Parameters
     ----------
     fit : Fit
+        The result of `co3.fit`.
     side : {"rows", "columns"}
+        Whose clusters.
     names : mapping, optional
         Words to set beside the clusters' numbers and sizes.
     ax : Axes, optional
+        Where to draw; by default on a new figure.
 
     Returns
     -------
     Axes
+        Where it was drawn.
     """
     order = Arrangement.of_fit(fit, side)
     count = len(order.names)

@@ -24,6 +24,7 @@ class Blocks:
     counts : array of int, shape (row clusters, column clusters, levels)
         The answers at each level.
     missing, excluded : array of int, shape (row clusters, column clusters)
+        The numbers of such cells.
     level_values : array of float
         The levels as numbers, with words counted as 0, 1, ...
     """

@@ -43,6 +43,7 @@ class Grouping:
         Returns
         -------
         Blocks
+            Counts, level shares and missing rates.
         """
         blocks = list(self._cluster_blocks.values())[layer_index(self._cluster_blocks, layer)]
         return pool_blocks(blocks, self.row_groups, self.column_groups)

@@ -32,9 +32,11 @@ class Draws:
     cutoffs : array, shape (chain, draw, cutoff)
         Of all layers or sections, end to end.
     variances : array, shape (chain, draw, part)
+        The noise variance of each part.
     concentrations : array, shape (chain, draw, side)
         The rows', then the columns' or each section's.
     log_likelihood : array, shape (chain, draw)
+        Of the data, given each draw.
     """
 
     row_labels: Ints
@@ -131,6 +133,7 @@ class Run:
     max_clusters : pair of int
         The bounds in force on rows and columns; a side's length if it has none.
     interrupted : bool
+        Whether the run was stopped before its planned end.
     seconds : float
         Wall time spent sampling.
     acceptance : dict of float

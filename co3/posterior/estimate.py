@@ -103,6 +103,7 @@ class CredibleBall:
     Attributes
     ----------
     level : float
+        The share that was asked for.
     radius : float
         In bits of Variation of Information.
     coverage : float

@@ -37,9 +37,13 @@ class Fit:
     Parameters
     ----------
     layers : dict of OrdinalMatrix, or Sections
+        The data, by name.
     model : Model
+        The priors and settings.
     draws : Draws
+        The kept states.
     run : Run
+        The sampler's settings.
     states : sequence, optional
         What `resume` needs to go on. You do not build a fit yourself.
 
@@ -48,7 +52,9 @@ class Fit:
     layers : dict of OrdinalMatrix
         The data: each layer or each section, by name.
     sections : Sections or None
+        The data, if they have several scales.
     model : Model
+        The priors and settings.
     draws : Draws
         The kept states of all chains.
     run : Run
@@ -98,6 +104,7 @@ class Fit:
         Returns
         -------
         Groups
+            Who is in each, and what they answer.
         """
         return self.results.groups(rows, columns, by=by)
 
@@ -157,12 +164,14 @@ class Fit:
         Parameters
         ----------
         side : "rows" or "columns"
+            Whose clusters.
         level : float
             The share of the draws that the ball must hold.
 
         Returns
         -------
         CredibleBall
+            Its radius, and the draws that bound it.
         """
         chosen = self._sides[side_index(side)]
         return estimate.credible_ball(chosen.drawn, chosen.labels, level)
@@ -188,6 +197,7 @@ class Fit:
         Parameters
         ----------
         side : "rows" or "columns"
+            Whose clusters.
 
         Returns
         -------
@@ -211,6 +221,7 @@ class Fit:
         Returns
         -------
         Grouping
+            The merged labels of both sides.
         """
         for name, side, wanted in zip(SIDES, self._sides, (rows, columns), strict=True):
             if wanted is None:
@@ -285,6 +296,7 @@ class Fit:
         Returns
         -------
         array, shape (cells,)
+            A probability for each cell.
         """
         return predict.observed_probabilities(self.posterior, rows, columns, layer)
 
@@ -457,6 +469,7 @@ class Fit:
         Returns
         -------
         str
+            The groups, the fine clusters and the verdict.
         """
         return summary.as_text(self.results, groups, weights)
 
@@ -481,6 +494,7 @@ class Fit:
         Returns
         -------
         str
+            Plain text, on one line.
         """
         return summary.methods(self.results, groups, weights, nouns)
 

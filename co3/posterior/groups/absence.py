@@ -32,6 +32,7 @@ class Absence:
     has_pattern : bool
         Whether absence alone sets any sizeable group apart.
     side : "rows" or "columns"
+        Whose groups.
     """
 
     patterns: int
@@ -63,6 +64,7 @@ class Absence:
         Returns
         -------
         str
+            The sentence, with that noun.
         """
         if not self.has_pattern:
             return f"Absence adds nothing: it sets no sizeable group of {items} apart."

@@ -67,10 +67,12 @@ class Groups:
         Parameters
         ----------
         side : "rows" or "columns"
+            Whose groups.
 
         Returns
         -------
         SideGroups
+            The same labels and probabilities as here.
         """
         axis = side_index(side)
         return self._sides(axis, self._kind, self._counts[axis])
@@ -213,6 +215,7 @@ class Groups:
         Parameters
         ----------
         side : "rows" or "columns"
+            Whose groups.
 
         Returns
         -------

@@ -34,6 +34,7 @@ class SideGroups:
     labels : array of int
         Each item's likeliest group, from 0, largest first.
     probabilities : array, shape (items, groups)
+        Each item's probability of each group.
     """
 
     rule = RULE
@@ -108,6 +109,7 @@ class SideGroups:
         Returns
         -------
         str
+            The sentence, with that noun.
         """
         return sentences.shape(self.study, self._division, items)
 
