@@ -17,6 +17,7 @@ lint: .venv/installed-dev
 
 docs: .venv/installed-docs
 	$(BIN)/mkdocs build
+	@echo "Open site/index.html. Its search needs a server: $(BIN)/mkdocs serve"
 
 benchmarks: .venv/installed
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -1,5 +1,7 @@
 """MkDocs hooks: the site mirrors the repository, and gains a page for each part of the API."""
 
+import inspect
+import pkgutil
 import re
 import shutil
 from collections.abc import Iterator
@@ -17,6 +19,8 @@ API = "docs/api.md"
 _PAGES = ("README.md", "CHANGELOG.md", "docs/*", "vignettes/README.md", "vignettes/rendered/*.md")
 _PART = re.compile(r"^\| ([\w ]+) \| (`co3\..*) \|$", re.MULTILINE)
 _RELATIVE_LINK = re.compile(r"\]\((?!\w+:)([^)#]+)")
+# A type such as "array, shape (n,)" is taken for a tuple, and gains brackets.
+_BRACKETED_TYPE = re.compile(r'((?:field-body">\s*|</b>\s*\()<code>)\((.*)\)(</code>)')
 
 _sources = TemporaryDirectory()
 
@@ -53,6 +57,10 @@ def on_page_markdown(markdown: str, page: Page, **_: Any) -> str:
     return _PART.sub(lambda row: f"| [{row[1]}]({_api_page(row[1])}) | {row[2]} |", markdown)
 
 
+def on_page_content(html: str, **_: Any) -> str:
+    return _BRACKETED_TYPE.sub(r"\1\2\3", html)
+
+
 def on_shutdown() -> None:
     _sources.cleanup()
 
@@ -84,8 +92,14 @@ def _with_api_pages(entry: Any) -> Any:
 
 
 def _directive(name: str) -> str:
+    documented, options = pkgutil.resolve_name(name), []
+    # Users are handed such a class and never call it, so its signature is not public.
+    if inspect.isclass(documented) and "Parameters" not in (documented.__doc__ or ""):
+        options.append("merge_init_into_class: false")
     # Of Draws, only the arrays are public, and its own docstring lists them.
-    return f"::: {name}" + ("\n    options: {members: false}" if name == "co3.Draws" else "")
+    if name == "co3.Draws":
+        options.append("members: false")
+    return f"::: {name}\n    options: {{{', '.join(options)}}}"
 
 
 def _api_page(title: str) -> str:
