@@ -64,7 +64,7 @@ print(f"{survey.n_missing:,} cells are missing and {survey.n_excluded:,} exclude
 # %% [markdown]
 # ## Fit, and choose the groups
 #
-# So few answers say little about each person, and the chains need some minutes to agree. Read the
+# So few answers say little about each person, and the chains are slow to agree. Read the
 # verdict before going on: groups that have not settled are provisional, and so is all that follows.
 
 # %%

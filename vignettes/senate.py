@@ -44,12 +44,13 @@ plt.show()
 #
 # Roll calls share a group when the same senators vote yea. The paper describes two: a large one
 # with nearly all nominations and just over half of the motions, and a smaller one of motions and
-# resolutions. Here are ours, first as co3 chooses them and then as two.
+# resolutions. Here are ours; if co3 chooses another number, we also ask for two.
 
 # %%
 kind = votes.column_info["kind"]
 print(pd.crosstab(kind, groups.column_labels).add_prefix("group "))
-print(pd.crosstab(kind, fit.groups(columns=2).column_labels).add_prefix("group "))
+if groups.n_column_groups != 2:
+    print(pd.crosstab(kind, fit.groups(columns=2).column_labels).add_prefix("group "))
 
 # %% [markdown]
 # ## Who is set apart by absence?
