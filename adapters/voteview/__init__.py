@@ -53,7 +53,7 @@ def load(
     start, end : date, "YYYY-MM-DD" or roll number, optional
         The first and the last roll call to keep. In a run of Congresses, roll numbers count in
         the first and in the last.
-    source : folder, base URL or ``.ord`` file, optional
+    source : folder, base URL or .ord file, optional
         By default Voteview's site, through the cache.
     present : {"missing", "excluded", "nay", "level"}
         What a vote of "present" counts as; "level" makes it a level between nay and yea.

@@ -42,7 +42,7 @@ def heatmap(
 
     Parameters
     ----------
-    data : Fit, or anything that ``co3.fit`` takes
+    data : Fit, or anything that co3.fit takes
         Whose cells to show.
     groups : Groups, optional
         From ``fit.groups``; by default the groups that the fit chooses.

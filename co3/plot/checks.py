@@ -30,7 +30,7 @@ def level_frequencies(data: Any, *, layer: int | str | None = None, ax: Axes | N
 
     Parameters
     ----------
-    data : Fit, or anything that ``co3.fit`` takes
+    data : Fit, or anything that co3.fit takes
         Whose cells to show.
     layer : int or str, optional
         A layer or a section. By default all sections, or else the first layer.

@@ -70,7 +70,7 @@ def write(
     ----------
     path : path
         Its suffix gives the format.
-    draw : function of ``co3.plot``
+    draw : function of co3.plot
         The figure to draw.
     *arguments, **options
         For ``draw``.

@@ -34,19 +34,6 @@ class Fit:
     Start with `groups`, and read `diagnostics` before reporting anything. Summaries pool all
     chains, are computed when first read, and depend on the draws alone.
 
-    Parameters
-    ----------
-    layers : dict of OrdinalMatrix, or Sections
-        The data, by name.
-    model : Model
-        The priors and settings.
-    draws : Draws
-        The kept states.
-    run : Run
-        The sampler's settings.
-    states : sequence, optional
-        What `resume` needs to go on. You do not build a fit yourself.
-
     Attributes
     ----------
     layers : dict of OrdinalMatrix
