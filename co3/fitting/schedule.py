@@ -11,6 +11,8 @@ from co3.model.target import Target
 
 _MOST_DRAWS, _FEWEST_DRAWS = 500, 20
 _MOST_KEPT_LABELS = 25_000_000  # in one chain
+# With long sides, the summaries and checks of more draws than this cost as much as the sampling.
+_MOST_CHECKED_LABELS, _FEWEST_CHECKED_DRAWS = 2_000_000, 100
 _SETTLING = 25
 _PAPER_SWEEPS = 5000
 # A run that waits overshoots by half of a step on average, and each step costs a check.
@@ -52,7 +54,8 @@ class Schedule:
         """One step longer. Its draws up to the present length are among the present ones."""
         sweeps = min(self.limit, _ROUND_SWEEPS * math.ceil(_GROWTH * self.sweeps / _ROUND_SWEEPS))
         wanted, thin = max(self.burn_in, _BURN_IN_SHARE * sweeps), self.thin
-        while (sweeps - wanted) // thin > _affordable_draws(target):
+        checked = max(_FEWEST_CHECKED_DRAWS, _MOST_CHECKED_LABELS // sum(target.shape))
+        while (sweeps - wanted) // thin > min(checked, _affordable_draws(target)):
             thin *= 2
         burn_in = self.burn_in + thin * math.ceil((wanted - self.burn_in) / thin)
         return replace(self, sweeps=sweeps, burn_in=burn_in, thin=thin)

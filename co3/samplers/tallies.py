@@ -84,7 +84,7 @@ class DenseCounter:
         key = other.labels.tobytes()
         if self._last is None or self._last[0] != key:
             sums = cluster_sums(self._channels, other.labels, len(other.factors))
-            self._last = key, PlainCounts(sums.reshape(-1, self.items).T)
+            self._last = key, PlainCounts(np.ascontiguousarray(sums.reshape(-1, self.items).T))
         return self._last[1]
 
 

@@ -29,13 +29,12 @@ class Division:
     cloud: Cloud
     centres: Floats
 
-    @classmethod
-    def without_empty(cls, cloud: Cloud, centres: Floats) -> Division:
+    def without_empty(self) -> Division:
         """A centre that is nobody's likeliest is dropped."""
-        division = cls(cloud, centres)
+        division = self
         while len(empty := np.flatnonzero(division.sizes == 0)):
             # Not all at once: two centres close together may each keep the other empty.
-            division = cls(cloud, np.delete(division.centres, empty[::2], axis=0))
+            division = Division(self.cloud, np.delete(division.centres, empty[::2], axis=0))
         return division
 
     @property

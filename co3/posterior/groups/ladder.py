@@ -53,12 +53,17 @@ class Ladder:
         whole = np.array([cloud.means[members].mean(axis=0) for members in self._members])
         self._solutions: dict[int, Floats] = {self.fewest: whole[None]}
         self._divisions: dict[int, Division] = {}
+        self._filled: dict[int, Division] = {}
 
     def __getitem__(self, count: int) -> Division:
         """It has fewer groups than ``count`` if some would be empty."""
-        if count not in self._divisions:
-            self._divisions[count] = Division.without_empty(self.cloud, self.solutions(count)[0])
-        return self._divisions[count]
+        if count not in self._filled:
+            self._filled[count] = self._division(count).without_empty()
+        return self._filled[count]
+
+    def separation(self, count: int) -> float:
+        """That of exactly so many centres. Unlike their members, it costs no pass over the items."""
+        return self._division(count).separation
 
     @cached_property
     def counts(self) -> list[int]:
@@ -90,10 +95,17 @@ class Ladder:
         apart = [count for count in counts if self._stands_apart(count)]
         by_gaps = max(apart, key=lambda count: count - self[count].loners, default=self.fewest)
         drops = self._drops(counts)
-        by_elbow = max(drops, key=drops.__getitem__, default=self.fewest)
+        sharpest_first = sorted(drops, key=drops.__getitem__, reverse=True)
+        elbows = (n for n in sharpest_first if self._is_eligible(n) and not self[n].loners)
+        by_elbow = next(elbows, self.fewest)
         if by_elbow > by_gaps:
             return Choice(by_elbow, "elbow")
         return Choice(by_gaps, "gaps" if by_gaps > self.fewest else "alike")
+
+    def _division(self, count: int) -> Division:
+        if count not in self._divisions:
+            self._divisions[count] = Division(self.cloud, self.solutions(count)[0])
+        return self._divisions[count]
 
     def _loss(self, count: int) -> float:
         distances = kmeans.squared_distances(self.cloud.means, self.solutions(count)[0])
@@ -103,15 +115,15 @@ class Ladder:
         return self.supported(count) and self[count].is_sizeable
 
     def _stands_apart(self, count: int) -> bool:
-        return self[count].separation >= CLEAR_GAP and self._is_eligible(count)
+        return self.separation(count) >= CLEAR_GAP and self._is_eligible(count)
 
     def _drops(self, counts: list[int]) -> Mapping[int, float]:
-        """Each eligible number's gain, over that of the next."""
+        """Each number's gain, over that of the next."""
         gains = {n: self.explained(n) - self.explained(n - 1) for n in counts if n - 1 in counts}
         return {
             count: gain / (max(0.0, gains[count + 1]) + _TRIFLE)
             for count, gain in gains.items()
-            if count + 1 in gains and self._is_eligible(count) and not self[count].loners
+            if count + 1 in gains
         }
 
     def _sharp_clusters(self) -> int:

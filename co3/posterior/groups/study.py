@@ -77,7 +77,7 @@ class Study:
         """The numbers that a half might choose."""
         ladder = self.ladder
         near = self.choice.count + 2
-        return [count for count in ladder.counts if count <= near or ladder[count].separation > GAP]
+        return [count for count in ladder.counts if count <= near or ladder.separation(count) > GAP]
 
     def _splits(self) -> list[tuple[list[int], list[int]]]:
         """Pairs of lists of segments."""
