@@ -96,7 +96,8 @@ def _far_from(profiles: Profiles, low: float, high: float) -> Bools:
     """The columns that cannot be on a scale however few their answers, as ages beside 1 to 5."""
     reach = max(high - low, 4)
     ceiling = max(10 if high <= SHORT_SCALE else 100, high + reach)
-    short = (low > 10) & (profiles.high <= 10)
+    # On a slider, an answer or three may all be low by chance.
+    short = (low > 10) & (profiles.high <= 10) & (profiles.answers > 3)
     return np.asarray(short | profiles.lies_outside(min(-5, low - reach), ceiling))
 
 

@@ -140,7 +140,10 @@ class Profiles:
         ]
         number, column = self._number, self._column
         has = {n: self._sum(number == n) > 0 for n in (0, 3, 6, 7, 8, 10)}
-        apart = (number > 10) | (number < -5) | ((number < 0) & (has[3] & ~has[0])[column])
+        # Where most columns run through 0 to negative numbers, one may skip the 0 by chance.
+        signed = has[0][self._sum((number < 0) & (number >= -5)) > 0]
+        from_one = has[3] & ~has[0] & (2 * signed.sum() <= len(signed))
+        apart = (number > 10) | (number < -5) | ((number < 0) & from_one[column])
         unbroken, is_high = np.ones(self.width, dtype=bool), has[10] | (self._sum(number < 7) == 0)
         for code in (7, 8, 9):
             unbroken &= has[code - 1]

@@ -227,3 +227,16 @@ def test_unused_steps_and_empty_columns_are_mentioned(inspect):
     assert "No answers in 'c'" in text
     assert "No answer is 3" in text
     assert "No answer is" not in inspect("a,b / 1,2 / 4,5", missing=3).describe()
+
+
+def test_a_signed_column_that_skips_zero_is_on_the_scale_of_the_others(read):
+    answers = np.random.default_rng(0).integers(-3, 4, (40, 5))
+    answers[answers[:, 4] == 0, 4] = 1
+    matrix = read(
+        "\n".join(["taste,smell,look,feel,size", *(",".join(map(str, x)) for x in answers)])
+    )
+    assert (matrix.shape, matrix.levels) == ((40, 5), tuple(range(-3, 4)))
+
+
+def test_a_slider_with_a_single_low_answer_is_kept(inspect):
+    assert inspect("taste,smell,price / ,12,51 / 0,69,").matrix.shape == (2, 3)
