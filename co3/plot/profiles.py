@@ -186,7 +186,7 @@ def _scale(
     ax: Axes, matrices: Mapping[str, OrdinalMatrix], headings: dict[str, int], weights: str | None
 ) -> None:
     matrix, what = next(iter(matrices.values())), "Mean answer"
-    words = legible(matrix.levels, "level", 16)
+    words = legible(matrix.levels, "level", 24)
     if headings:
         _section_scales(ax, matrices, headings)
         what += ", on its section's scale"

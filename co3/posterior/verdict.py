@@ -17,6 +17,11 @@ _SAME_CLUSTERS = 0.8
 _SPREAD = 0.75
 # A suggested run aims past the bar. A short run's figures say little beyond ten times its length.
 _MARGIN, _LEAST_GROWTH, _MOST_GROWTH = 1.5, 2, 10
+_TRACES = {
+    "log_likelihood": "the log-likelihood",
+    "row_clusters": "the number of row clusters",
+    "column_clusters": "the number of column clusters",
+}
 
 
 @dataclass(frozen=True)
@@ -158,7 +163,7 @@ class Verdict:
                 f"{overlap.within:.2f} within one chain, {overlap.between:.2f} across)."
             )
         name = convergence.drifting[0]
-        drift = f"{name} has not settled ({self._figures(name)})"
+        drift = f"{_TRACES.get(name, name)} has not settled ({self._figures(name)})"
         agreements = [side.agreement for side in self.posterior.sides]
         if min(agreements) >= _SAME_CLUSTERS:
             return (

@@ -95,7 +95,7 @@ def test_chains_that_move_between_the_modes_are_not_called_stuck():
 def test_a_drifting_trace_is_named():
     found = diagnosed(draws(), parameters=DRIFT)
     assert not found.converged
-    assert "log_likelihood has not settled" in found.verdict
+    assert "the log-likelihood has not settled" in found.verdict
     assert "much the same fine clusters (ARI 1.00 on rows" in found.verdict
 
 

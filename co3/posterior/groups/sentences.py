@@ -14,14 +14,14 @@ def shape(study: Study, division: Division, items: str) -> str:
             return f"The {items} are left undivided{within}."
         return f"The data show no sizeable groups of {items} that differ beyond chance{within}."
     if division.blocs == division.count:
-        return f"The groups of {items} are distinct: clear gaps lie between them."
+        return f"The groups of {items} are distinct: they stand clearly apart."
     if division.blocs == whole:
         return (
             f"The {items} lie on a continuum, and the groups are only a division of it: "
-            "no gap lies between them."
+            "they shade into each other."
         )
     return (
-        f"Gaps part the {items} into {division.blocs} blocs. Within a bloc they lie on a "
+        f"The {items} form {division.blocs} distinct blocs. Within a bloc they lie on a "
         "continuum, and the groups are only a division of it."
     )
 

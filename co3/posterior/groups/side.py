@@ -90,7 +90,7 @@ class SideGroups:
 
     @property
     def distinct(self) -> bool:
-        """Whether gaps part all the groups. If not, some are only a division of a continuum."""
+        """Whether all the groups stand apart. If not, some are only a division of a continuum."""
         return self._division.separation >= GAP
 
     @property

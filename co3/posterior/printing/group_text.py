@@ -55,7 +55,8 @@ def _member_line(account: Account, portrait: Portrait) -> list[str]:
     share = percent(portrait.share)
     if account.weights:
         share += f" ({span(percent(portrait.low), percent(portrait.high))})"
-    traits = [f"{name}: {text}" for name, text in portrait.description[:1] if not portrait.label]
+    leading = [] if portrait.label else portrait.description[:1]
+    traits = [text if name in text else f"{name}: {text}" for name, text in leading]
     examples = (
         account.examples(portrait, most=1, limit=60)
         if account.roster.axis

@@ -84,11 +84,8 @@ def _groups(rows: Account, columns: Account) -> Iterator[str]:
     if rows.found.chosen or columns.found.chosen:
         yield f'The number of groups followed a fixed rule: "{rows.found.rule}"'
     yield f"We found {listed(map(_result, (rows, columns)))}."
-    if rows.found.count > 1 and not rows.found.distinct:
-        yield (
-            f"The {rows.roster.plural} lie on a continuum, so their groups are a division of it "
-            "and not separate types."
-        )
+    if rows.divided and not rows.found.distinct:
+        yield rows.shape
 
 
 def _result(account: Account) -> str:
@@ -105,8 +102,8 @@ def _agreement(rows: Account, settled: bool, converged: bool) -> Iterator[str]:
     if rows.found.count > 1 and math.isfinite(rows.found.agreement):
         chains = "chains" if rows.groups.posterior.run.chains > 1 else "two halves of the chain"
         yield (
-            f"The {chains} agreed on the groups of {rows.roster.plural} at an adjusted Rand index "
-            f"of {rows.found.agreement:.2f}."
+            f"Given their number, the {chains} agreed on the groups of {rows.roster.plural} at an "
+            f"adjusted Rand index of {rows.found.agreement:.2f}."
         )
     groups = "had settled" if settled else "had not settled, and are provisional"
     clusters = "had converged" if converged else "had not converged"

@@ -95,4 +95,6 @@ class Roster:
 
     def _prose(self, item: int) -> str:
         prose = self.notes.prose
-        return one_line((prose and prose[item]) or "")
+        words = one_line((prose and prose[item]) or "")
+        # A name such as "Alien (1979)" already says all that its title does.
+        return "" if self.names[item].startswith(f"{words} (") else words
