@@ -8,7 +8,7 @@ from benchmarks.common import report
 
 NAMES = (
     *("groups", "relate", "small", "defaults", "mixing", "algorithm_1", "sections", "sweep"),
-    *("ratings", "dimension", "reading", "formats", "netflix"),
+    *("dimension", "reading", "formats", "netflix"),
 )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import co3
 from benchmarks import real
+from benchmarks.bias_model import bias_model_rmse
 from benchmarks.release import both
 
 HELD_OUT = 0.1
@@ -18,3 +19,6 @@ def run() -> Iterator[tuple[str, float]]:
         for figure in ("sweeps", "seconds", "log_loss"):
             yield f"{name}: {figure}", ours[figure]
             yield f"{name}: {figure} / the release's", ours[figure] / release[figure]
+        if name == "all ratings":
+            yield f"{name}: RMSE", ours["rmse"]
+            yield f"{name}: RMSE of the bias model", bias_model_rmse(training, held_out)

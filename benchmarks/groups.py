@@ -1,15 +1,16 @@
 """The groups, beside latent class analysis and biclustermd.
 
 python -m benchmarks.groups [PART ...] runs only some parts. Real files come from CO3_TEST_DATA.
+The simulation study scores the groups against a known truth.
 """
 
 import sys
+import warnings
 from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import linear_sum_assignment
 from scipy.special import expit
 
 import co3
@@ -18,23 +19,15 @@ from benchmarks.latent_classes import latent_classes
 from benchmarks.real import DATA
 from co3 import simulate
 from co3.adapters import biclustermd
-from co3.metrics import ari, contingency
+from co3.metrics import ari
 
 SWEEPS = 200
 DELETIONS = 3
-DATA_SETS = 4
 # The numbers of groups at which each legislature is set against its parties.
 LEGISLATURES = {"Commons": (3, 6), "Senate": (2,), "House": (2,)}
-DESIGNS: dict[str, Callable[..., simulate.Simulated]] = {
-    "ratings, 50 x 50": partial(simulate.ratings, 50),
-    "ratings, 100 x 100": partial(simulate.ratings, 100),
-    "ratings, 200 x 200": partial(simulate.ratings, 200),
-    "votes, 5% informative": partial(simulate.votes, censored=0.05),
-    "votes, 15% informative": partial(simulate.votes, censored=0.15),
-    "votes, 5% at random": partial(simulate.votes, censored=0.05, informative=False),
-    "votes, 15% at random": partial(simulate.votes, censored=0.15, informative=False),
-    "absence only": simulate.absence_only,
-}
+
+# Some numbers of groups here are more than the data support, on purpose.
+warnings.filterwarnings("ignore", "rows=", co3.FitWarning)
 
 
 @cache
@@ -126,33 +119,6 @@ def short_fit(data: co3.OrdinalMatrix, seed: int, model: co3.Model | None = None
     return co3.fit(data, model, sweeps=SWEEPS, chains=2, seed=seed, progress=False)
 
 
-def recovered(truth: simulate.Simulated, seed: int, by: str) -> dict[str, float]:
-    fit = short_fit(truth.data, seed)
-    groups = fit.groups(by=by)
-    table = contingency(groups.row_labels, truth.row_labels)
-    matched = table[linear_sum_assignment(table, maximize=True)]
-    return {
-        "row ARI of the groups": ari(groups.row_labels, truth.row_labels),
-        "row ARI of the fine clusters": ari(fit.row_labels, truth.row_labels),
-        "column ARI of the groups": ari(groups.column_labels, truth.column_labels),
-        "column ARI of the fine clusters": ari(fit.column_labels, truth.column_labels),
-        "mean certainty": groups.row_certainty.mean(),
-        # Random factors sometimes make two true clusters alike. They rightly share a group, and a
-        # one-to-one match then counts one of them as misplaced.
-        "in the group of most of their cluster": table.max(axis=0).sum() / table.sum(),
-        "placed rightly, one to one": matched.sum() / table.sum(),
-    }
-
-
-def recovery() -> dict[str, float]:
-    figures: dict[str, float] = {}
-    for number, (name, design) in enumerate(DESIGNS.items()):
-        by = "both" if design is simulate.absence_only else "answers"
-        runs = [recovered(design(seed=(number, seed)), seed, by) for seed in range(DATA_SETS)]
-        figures |= averaged(name, runs)
-    return figures
-
-
 def noise() -> dict[str, float]:
     rng, counts = np.random.default_rng(0), []
     for shape, levels in (((50, 50), 2), ((100, 30), 5), ((400, 20), 4), ((30, 200), 3)):
@@ -192,7 +158,6 @@ PARTS: dict[str, Callable[[], dict[str, float]]] = {
     "deletion": deletion,
     "absence": absence,
     "surveys": partial(between_seeds, "survey", "election", "paper's ratings"),
-    "recovery": recovery,
     "noise": noise,
     "un": partial(between_seeds, "UN"),
 }

@@ -33,8 +33,9 @@ def measure(folder: Path) -> dict[str, Any]:
     }
     if (folder / "held_out.npy").exists():
         rows, columns, answers = np.load(folder / "held_out.npy")
-        chances = fit.predict_proba(rows, columns)[np.arange(len(rows)), answers]
-        figures["log_loss"] = float(-np.log(chances).mean())
+        chances, values = fit.predict_proba(rows, columns), data.level_values
+        figures["log_loss"] = float(-np.log(chances[np.arange(len(rows)), answers]).mean())
+        figures["rmse"] = float(np.sqrt(np.mean((chances @ values - values[answers]) ** 2)))
     return figures
 
 

@@ -89,7 +89,9 @@ else:
 # number of groups as given: where co3 joins two true clusters, it can be far above *right*.
 
 # %%
-table(study_views.recovery(results), digits=2)
+for noun in ("row", "column"):
+    say(f"### {noun.title()}s")
+    table(study_views.recovery(results, noun), digits=2)
 
 # %% [markdown]
 # ## All methods

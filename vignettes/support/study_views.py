@@ -16,7 +16,6 @@ _GROUP_SCORES = {
     "row_groups": "row_clusters",
     "column_groups": "column_clusters",
 }
-_RECOVERY = {"ARI": "group_ari", "certainty": "group_certainty", "right": "group_right"}
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = dict(zip(NAMES, ("#009E73", "#0072B2", "#56B4E9", "#F0E442", "#E69F00"), strict=True))
 
@@ -74,15 +73,21 @@ def with_groups(results: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([groups.assign(method="groups"), results], ignore_index=True)
 
 
-def recovery(results: pd.DataFrame) -> pd.DataFrame:
-    """By design: how well the chosen groups match the truth, and whether their certainty holds."""
-    fits = results[results["method"] == "default"].groupby("design")
-    columns = {"Data sets": fits.size()}
-    for noun in ("row", "column"):
-        columns |= {
-            f"{noun.title()}s: {title}": fits[f"{noun}_{score}"].mean()
-            for title, score in _RECOVERY.items()
-        }
+def recovery(results: pd.DataFrame, noun: str) -> pd.DataFrame:
+    """By design: how well one side's groups match the truth, and whether their certainty holds."""
+    fits = results[results["method"] == "default"]
+    true_count = 3 + ((fits["design"] == "Absence only") & (noun == "row"))
+    fits = fits.assign(found=fits[f"{noun}_groups"] == true_count)
+    every, found = fits.groupby("design"), fits[fits["found"]].groupby("design")
+    columns = {
+        "ARI": every[f"{noun}_group_ari"].mean(),
+        "ARI of the fine clusters": every[f"{noun}_ari"].mean(),
+        "Certainty": every[f"{noun}_group_certainty"].mean(),
+        "Right": every[f"{noun}_group_right"].mean(),
+        "Share with the true number": every["found"].mean(),
+        "Certainty in those": found[f"{noun}_group_certainty"].mean(),
+        "Right in those": found[f"{noun}_group_right"].mean(),
+    }
     return _in_order(pd.DataFrame(columns))
 
 

@@ -62,7 +62,7 @@ class Ladder:
         return self._filled[count]
 
     def separation(self, count: int) -> float:
-        """That of exactly so many centres. Unlike their members, it costs no pass over the items."""
+        """That of exactly so many centres. Unlike their members, it needs no pass over items."""
         return self._division(count).separation
 
     @cached_property

@@ -1,12 +1,8 @@
-"""Held-out MovieLens ratings, all of dslabs', against a model of biases."""
+"""The usual baseline for predicting ratings."""
 
 from typing import Any
 
 import numpy as np
-
-import co3
-from benchmarks import real
-from benchmarks.common import timed
 
 
 def bias_model_rmse(training: Any, held_out: Any) -> float:
@@ -26,13 +22,3 @@ def bias_model_rmse(training: Any, held_out: Any) -> float:
         predicted = values.mean() + biases[0][held_out.rows] + biases[1][held_out.columns]
         errors.append(np.mean((predicted.clip(0.5, 5) - held_out.values) ** 2) ** 0.5)
     return float(min(errors))
-
-
-def run() -> dict[str, float]:
-    training, held_out = co3.hold_out(real.DATA["all ratings"](), 0.2, seed=1)
-    fit, seconds = timed(co3.fit, training, seed=1)
-    return {
-        "all ratings: default fit, seconds": seconds,
-        "all ratings: RMSE": co3.score(fit, held_out).rmse,
-        "all ratings: RMSE of the bias model": bias_model_rmse(training, held_out),
-    }
