@@ -60,7 +60,7 @@ def stepmix_difference(values: np.ndarray, design: Design, seed: int) -> float:
     from stepmix.stepmix import StepMix
 
     model = StepMix(
-        n_components=design.groups.max() + 1,
+        n_components=int(design.groups.max()) + 1,
         measurement="categorical_nan",
         structural="gaussian_unit",
         n_steps=3,

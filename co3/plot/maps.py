@@ -116,14 +116,7 @@ def group_map(
         key.append((_mark("o", "white", mec="#9a9a9a", ms=10), f"a member's {COVERAGE:.0%} region"))
     _frame(ax, table.attrs["explained"])
     _number_groups(ax, places, found.labels)
-    for item in named:
-        text = fitted(all_names[item], 24)
-        style: dict[str, Any] = font([text]) | {
-            "size": 7,
-            "path_effects": _HALO,
-            "textcoords": "offset points",
-        }
-        ax.annotate(literal(text), tuple(places[item]), (4, 3), **style)
+    _name_points(ax, places, {item: all_names[item] for item in named})
     if key:
         keys.legend_below(ax, *zip(*key, strict=True), points=20, title=title)
     return ax
@@ -228,3 +221,16 @@ def _number_groups(ax: Axes, places: Floats, labels: Ints) -> None:
             ax.annotate(
                 str(group), tuple(centre), (0, 13), textcoords="offset points", ha="center", **style
             )
+
+
+def _name_points(ax: Axes, places: Floats, names: dict[int, str]) -> None:
+    """Members who answer alike share a place, so a name drops a line for each it would cover."""
+    reach = np.ptp(places, axis=0).max() * np.array([0.3, 0.04])
+    taken: list[Floats] = []
+    for item in sorted(names, key=lambda item: -places[item, 1]):
+        covered = sum(bool((np.abs(places[item] - other) <= reach).all()) for other in taken)
+        taken.append(places[item])
+        text = fitted(names[item], 24)
+        style: dict[str, Any] = font([text]) | {"size": 7, "path_effects": _HALO}
+        offset = 4, 3 - 8.5 * covered
+        ax.annotate(literal(text), tuple(places[item]), offset, textcoords="offset points", **style)

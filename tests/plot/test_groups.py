@@ -95,3 +95,11 @@ def test_the_prior_has_a_column_cluster_for_each_section(sections):
     counts, chances = plot.cluster_counts(sections, "columns").lines[0].get_data()
     # One cluster of four columns has chance 1/4, and one of two columns 1/2.
     assert (counts[0], chances[0]) == (2, pytest.approx(1 / 8))
+
+
+def test_names_at_one_place_do_not_cover_each_other(fit):
+    together = np.flatnonzero(fit.row_labels == 0)[:3].tolist()
+    ax = plot.group_map(fit, names=together)
+    ax.figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in ax.texts[-3:]]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1, 1, 1]
