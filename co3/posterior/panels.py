@@ -4,9 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from co3._util.arrays import Ints
 from co3.matrix.ordinal import OrdinalMatrix
 from co3.matrix.sections import Sections
 from co3.model.probit import Layout
+from co3.posterior.blocks import stored_cells
 from co3.posterior.draws import Draws
 from co3.posterior.outcomes import Outcomes
 
@@ -25,6 +29,20 @@ class Panel:
     def outcomes(self) -> Outcomes:
         """The cells' probabilities, with columns counted from the panel's first."""
         return Outcomes(self.draws, self.layout)
+
+    @cached_property
+    def answered_and_asked(self) -> tuple[Ints, ...]:
+        """For the rows, then the columns: (2, item) counts of answers and of cells not excluded."""
+        shape, levels = self.matrix.shape, len(self.matrix.levels)
+        counts = tuple(np.zeros((2, items), dtype=np.int64) for items in shape)
+        for *cells, codes in stored_cells(self.matrix.codes):
+            for (answered, asked), items in zip(counts, cells, strict=True):
+                excluded = np.bincount(items[codes > levels], minlength=len(asked))
+                answered += np.bincount(items, minlength=len(asked)) - excluded
+                asked -= excluded
+        for own, others in zip(counts, shape[::-1], strict=True):
+            own[1] += others
+        return counts
 
 
 def panels_of(

@@ -2,8 +2,12 @@
 
 An item with a few answers and hundreds of gaps is clustered by its gaps. Absentees of opposed
 parties then share a cluster, whose answers are a blur that suits none of them. So for groups by
-answers such an item is placed again in each draw, at even odds that its gaps say nothing about its
-answers. Absence still guides those with no answers, but cannot overrule the answers given.
+answers such an item is placed again in each draw. With few answers, that is at even odds that its
+gaps say nothing about them: absence still guides those with no answers, but cannot overrule the
+answers given.
+
+With more answers, the odds on the gaps fall. The answers then need no help, and the gaps would only
+tie the item to the few others that its chain happens to keep it with for hundreds of sweeps.
 """
 
 from collections.abc import Sequence
@@ -14,49 +18,42 @@ from scipy import sparse
 from scipy.special import softmax
 
 from co3._util.arrays import Floats, Ints
-from co3.posterior.blocks import stored_cells
 from co3.posterior.groups.block_tables import ABSENCE, ANSWERS, block_table
 from co3.posterior.panels import Panel
 
 # In one draw, the work is the clusters times the answers, and each item costs as much as some more.
 # Within this bound, those with the fewest answers come first.
-_MOST_WORK, _ITEM_WORK = 20_000_000, 100
+_MOST_WORK, _ITEM_WORK = 50_000_000, 100
+# Beyond so many answers, the odds on the gaps fall with the square of their number.
+_FEW_ANSWERS = 5
 _FEW_COUNTS = 20_000
-
-
-def answered_and_asked(panel: Panel, axis: int) -> tuple[Floats, Floats]:
-    """Each row's or column's number of answers, and of cells that are not excluded."""
-    matrix, size = panel.matrix, panel.matrix.shape[axis]
-    stored, excluded = np.zeros(size), np.zeros(size)
-    for *cells, codes in stored_cells(matrix.codes):
-        stored += np.bincount(cells[axis], minlength=size)
-        excluded += np.bincount(cells[axis][codes > len(matrix.levels)], minlength=size)
-    return stored - excluded, matrix.shape[1 - axis] - excluded
 
 
 def placed_by_answers(panels: Sequence[Panel], axis: int, draws: Ints) -> Ints:
     """(draw, item): the labels of the items that these panels share, absentees' drawn again."""
     labels = panels[0].outcomes.labels[axis][draws]
-    items = _absentees(panels, axis)
+    items, answered = _absentees(panels, axis)
     if not len(items):
         return labels
+    odds = (_FEW_ANSWERS / np.maximum(answered[:, None], _FEW_ANSWERS)) ** 2
     rng, cells = np.random.default_rng(0), [_Cells(panel, axis, items) for panel in panels]
     for drawn, draw in zip(labels, draws.tolist(), strict=True):
         shares = np.bincount(drawn) / len(drawn)
         answers, gaps = np.sum([x.log_likelihoods(draw) for x in cells], axis=0)[..., : len(shares)]
-        prior = shares + softmax(np.log(shares) + gaps, axis=1)
+        prior = shares + odds * softmax(np.log(shares) + gaps, axis=1)
         ladder = (prior * softmax(answers, axis=1)).cumsum(axis=1)
         drawn[items] = (ladder < rng.random((len(items), 1)) * ladder[:, -1:]).sum(axis=1)
     return labels
 
 
-def _absentees(panels: Sequence[Panel], axis: int) -> Ints:
-    """Items with more gaps than answers."""
-    answered, asked = np.sum([answered_and_asked(panel, axis) for panel in panels], axis=0)
+def _absentees(panels: Sequence[Panel], axis: int) -> tuple[Ints, Ints]:
+    """Items with more gaps than answers, and their numbers of answers."""
+    answered, asked = np.sum([panel.answered_and_asked[axis] for panel in panels], axis=0)
     items = np.flatnonzero(2 * answered < asked)
     items = items[np.argsort(answered[items], kind="stable")]
     work = (answered[items] + _ITEM_WORK).cumsum() * panels[0].outcomes.shape[axis]
-    return np.asarray(items[work <= _MOST_WORK])
+    items = items[work <= _MOST_WORK]
+    return items, answered[items]
 
 
 class _Cells:

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from co3._util.arrays import Floats, Ints
-from co3.posterior.groups.absentees import answered_and_asked, placed_by_answers
+from co3.posterior.groups.absentees import placed_by_answers
 from co3.posterior.groups.block_tables import ABSENCE, ANSWERS, block_table
 from co3.posterior.outcomes import Outcomes
 from co3.posterior.panels import Panel
@@ -122,8 +122,8 @@ class Roots:
 
 
 def _cells(panels: Sequence[Panel], axis: int, by: str) -> Floats:
-    answered, asked = np.sum([answered_and_asked(panel, axis) for panel in panels], axis=0)
-    return np.asarray(answered if by == "answers" else asked)
+    answered, asked = np.sum([panel.answered_and_asked[axis] for panel in panels], axis=0)
+    return np.asarray(answered if by == "answers" else asked, dtype=float)
 
 
 def _stretch(panels: Sequence[Panel], axis: int, weights: Floats) -> _Stretch:

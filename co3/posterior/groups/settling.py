@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from co3._util.arrays import Floats, Ints
-from co3.posterior.groups.absentees import answered_and_asked
 from co3.posterior.groups.study import Study
 from co3.posterior.panels import Panel
 from co3.posterior.partitions import evenly
@@ -85,7 +84,7 @@ def _prediction_error(panel: Panel, parts: list[Ints]) -> float:
     """The divergence of a noisy estimate from its limit is twice the variance of its roots."""
     rng, levels = np.random.default_rng(0), panel.outcomes.levels
     # Answers that are held out, or still to come, lie in busy rows and popular columns.
-    busy = (answered_and_asked(panel, axis)[0] + 1 for axis in (0, 1))
+    busy = (answered + 1 for answered, _ in panel.answered_and_asked)
     rows, columns = (rng.choice(len(x), _CELLS, p=x / x.sum()) for x in busy)
 
     def answers(probabilities: Floats) -> Floats:

@@ -9,7 +9,6 @@ import numpy as np
 from co3._util.arrays import Ints
 from co3._util.wording import counted, one_line, shared_start, shorten, without_stems
 from co3.matrix.sections import are_positions
-from co3.posterior.blocks import stored_cells
 from co3.posterior.posterior import Posterior
 from co3.posterior.printing.notes import SideNotes
 from co3.posterior.side import side_index
@@ -77,9 +76,7 @@ class Roster:
         counts = np.zeros(len(self.names), dtype=np.int64)
         for panel in self._posterior.covering(None):
             own = counts[panel.columns] if self.axis else counts
-            for cells in stored_cells(panel.matrix.codes, size=1 << 21):
-                observed = cells[2] <= len(panel.matrix.levels)
-                own += np.bincount(cells[self.axis][observed], minlength=len(own))
+            own += panel.answered_and_asked[self.axis][0]
         return counts
 
     @cached_property
