@@ -11,11 +11,13 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import erfc, log_ndtr
 
-from co3._util.arrays import Floats
+from co3._util.arrays import Floats, chunks
 
 _ROOT_HALF = 0.5**0.5
 # Below this a difference of tails is near underflow, and is computed again in log space.
 _TINY = 1e-280
+# A table takes many passes, which are quickest on pieces of about this many entries.
+_PIECE = 1 << 15
 
 
 def log_interval(lower: Floats, upper: Floats) -> Floats:
@@ -56,11 +58,16 @@ class Layout:
         self._half_difference = 0.5 * self.difference
         self._top = np.zeros(self.channels)
         self._top[np.cumsum(sizes) - 1] = 1.0
-        self.same_part = (self.channel_part[:, None] == self.channel_part).astype(float)
-        self.beside_cut = self.same_part[:, self.below]
-        self.under_cut = self.beside_cut * (np.arange(self.channels)[:, None] <= self.below)
         self.cut_mask = (self.cut_part[:, None] == self.factor_part).astype(float)
-        self.channel_mask = (self.channel_part[:, None] == self.factor_part).astype(float)
+        self.part_mask = (np.arange(self.parts)[:, None] == self.factor_part).astype(float)
+
+        steps = np.maximum(np.subtract(sizes, 1), 1)
+        # (cut, part): averages over each part's cuts.
+        self.cut_shares = (self.cut_part[:, None] == np.arange(self.parts)) / steps
+        # From 0 for a part's first channel to 1 for its last.
+        self.channel_ranks = np.concatenate([np.arange(size) for size in sizes]) / steps.repeat(
+            sizes
+        )
 
     def response_channels(self, layer: int) -> slice:
         start = sum(self.level_counts[:layer]) + 2 * layer * self.informative
@@ -101,11 +108,19 @@ class Layout:
 
     def log_probabilities(self, excess: Floats) -> Floats:
         """The log of `probabilities`, finite where they underflow."""
+        if excess.size <= _PIECE:
+            return self._logs(excess)
+        logs = np.empty((len(excess), self.channels))
+        for piece in chunks(*excess.shape, size=_PIECE):
+            logs[piece] = self._logs(excess[piece])
+        return logs
+
+    def _logs(self, excess: Floats) -> Floats:
         probabilities = self.probabilities(excess)
         if probabilities.min() > _TINY:
             return np.log(probabilities, out=probabilities)
-        far = probabilities.min(axis=1) <= _TINY
-        logs = np.log(np.maximum(probabilities, _TINY))
+        far = np.unique(np.flatnonzero(probabilities <= _TINY) // self.channels)
+        logs = np.log(np.maximum(probabilities, _TINY, out=probabilities), out=probabilities)
         logs[far] = log_interval(*self.bounds(-excess[far]))
         return logs
 
@@ -127,9 +142,9 @@ class Probit:
         self._design = design.reshape(self.others * layout.cuts, layout.width).T
         self._offsets = self.scaled_cuts[None].repeat(self.others, axis=0).ravel()
 
-    def slot_design(self) -> Floats:
-        """(slots, width): each slot's scaled mean is its row times the factors."""
-        design = self.scaled_factors[:, None, :] * self.layout.channel_mask
+    def mean_design(self) -> Floats:
+        """(other clusters * parts, width): each scaled mean is its row times the factors."""
+        design = self.scaled_factors[:, None, :] * self.layout.part_mask
         return np.asarray(design.reshape(-1, self.layout.width))
 
     def excess(self, factors: Floats) -> Floats:

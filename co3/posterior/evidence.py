@@ -8,7 +8,8 @@ from scipy.special import logsumexp
 from co3._util.arrays import Floats
 from co3.model.probit import Probit
 from co3.model.target import BaseMeasure
-from co3.samplers.laplace import Laplace, Parabolas
+from co3.samplers.laplace import Laplace
+from co3.samplers.parabolas import Parabolas
 from co3.samplers.proposal import Proposal
 
 # In noise deviations. The grid only shapes the proposal: the weights use the exact likelihood.

@@ -14,7 +14,8 @@ from co3.model.probit import Probit
 from co3.model.target import Target
 from co3.samplers.block_counts import BlockCounts
 from co3.samplers.counts import Counts, side_by_side
-from co3.samplers.laplace import Laplace, Parabolas
+from co3.samplers.laplace import Laplace
+from co3.samplers.parabolas import Parabolas
 from co3.samplers.metropolis import Acceptance
 from co3.samplers.positions import embed
 from co3.samplers.state import Clusters, State

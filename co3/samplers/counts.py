@@ -8,8 +8,8 @@ from scipy import sparse
 
 from co3._util.arrays import Floats, Ints, chunks
 
-# Building a sparse matrix takes as long as a dense product of about this many terms.
-_DENSE_PRODUCT = 3_000_000
+# Building a sparse matrix takes as long as a dense product of about this many terms in doubles.
+_DENSE_PRODUCT = 10_000_000
 
 
 class Counts(Protocol):
@@ -39,7 +39,7 @@ class PlainCounts:
         return len(self.values)
 
     def take(self, items: Ints) -> Floats:
-        return self.values[items]
+        return self.values.take(items, axis=0)
 
     def subset(self, items: Ints | slice) -> "PlainCounts":
         return PlainCounts(self.values[items])
@@ -69,7 +69,9 @@ class StoredCounts:
         """Counts from rows of tallies that each sum over this many items."""
         dense = tallies.toarray() if sparse.issparse(tallies) else tallies
         counts = dense.reshape(-1, len(self.effects)).astype(float, copy=False).dot(self.effects)
-        return np.asarray(counts.reshape(len(dense), -1) + items * self.empty)
+        counts = counts.reshape(len(dense), -1)
+        counts += items * self.empty
+        return np.asarray(counts)
 
     def take(self, items: Ints) -> Floats:
         return self.expand(self.tallies[items])
@@ -137,9 +139,9 @@ def side_by_side(sections: Sequence[Counts], widths: Sequence[int]) -> Counts:
 
 def cluster_sums(values: Floats, labels: Ints, clusters: int) -> Floats:
     """The sum of each cluster's rows."""
-    if clusters * values.size > _DENSE_PRODUCT:
+    if clusters * values.nbytes > 8 * _DENSE_PRODUCT:
         return np.asarray(_membership(labels, clusters) @ values)
-    return np.asarray((labels == np.arange(clusters)[:, None]).astype(float).dot(values))
+    return np.asarray((labels == np.arange(clusters)[:, None]).astype(values.dtype).dot(values))
 
 
 def _membership(labels: Ints, clusters: int) -> Any:

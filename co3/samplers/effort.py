@@ -14,6 +14,8 @@ from co3.model.target import Target
 BIRTH_CHANCE, SPLIT_CHANCE, PROBIT_CHANCE, BASIS_CHANCE = 0.25, 0.45, 0.6, 0.25
 # On a longer side than this, clusters are large: splits seldom succeed, and births do more.
 LONG_SIDE, LONG_BIRTH_CHANCE, LONG_SPLIT_CHANCE = 1000, 0.75, 0.15
+# Its tables are large too, and its cutoffs and variances so well known that they seldom matter.
+LONG_PROBIT_CHANCE = 0.3
 # Births visit so many items, and so many more for each unit of the root of their number.
 VISITS, VISITS_BY_ROOT = 20, 0.6
 # Each item should be in a pair or two. Among few items most proposals succeed, and each success
@@ -57,7 +59,8 @@ class Effort:
         self.partitions = [PartitionEffort.of(rows)]
         for section in target.sections:
             self.partitions.append(PartitionEffort.of(section.shape[1], section.shape[1] / columns))
-        self.probit_chance = PROBIT_CHANCE / len(target.sections) ** 0.5
+        probit_chance = LONG_PROBIT_CHANCE if max(rows, columns) > LONG_SIDE else PROBIT_CHANCE
+        self.probit_chance = probit_chance / len(target.sections) ** 0.5
         self.basis_chance = BASIS_CHANCE
         self._stored = sum(layer.codes.nnz for layer in target.layers)
 

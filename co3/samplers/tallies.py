@@ -77,14 +77,16 @@ class DenseCounter:
         ) * self.items
         tallies = np.bincount(places + cells.others, minlength=others * codes * self.items)
         channels = coding.effects.T @ tallies.reshape(others, codes, self.items)
-        self._channels = (channels + coding.missing[:, None]).reshape(others, -1)
+        channels += coding.missing[:, None]
+        # Single precision holds counts of this size exactly, and sums them twice as fast.
+        self._channels = channels.reshape(others, -1).astype(np.float32)
         self._last: tuple[bytes, Counts] | None = None
 
     def __call__(self, other: Clusters) -> Counts:
         key = other.labels.tobytes()
         if self._last is None or self._last[0] != key:
             sums = cluster_sums(self._channels, other.labels, len(other.factors))
-            self._last = key, PlainCounts(np.ascontiguousarray(sums.reshape(-1, self.items).T))
+            self._last = key, PlainCounts(sums.reshape(-1, self.items).T.astype(float, order="C"))
         return self._last[1]
 
 

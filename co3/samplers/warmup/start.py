@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy.cluster.vq import vq
+from scipy.special import ndtri
 
 from co3._util.arrays import Floats, joined
 from co3.model.target import Target
-from co3.samplers.laplace import empirical_means
 from co3.samplers.state import Clusters
 
 _LLOYD_STEPS = 5
@@ -51,13 +51,16 @@ def first_factors(
 
 
 def _block_means(target: Target, blocks: Floats) -> Floats:
-    """(part, row cluster, column cluster), from counts of shape (row clusters, slots)."""
+    """(part, row cluster, column cluster): empirical probits, averaged over each part's cuts."""
     layout, noise = target.layout, np.sqrt(target.initial_variances)
-    scaled_cuts = layout.all_cuts(target.initial_cutoffs) / noise[layout.cut_part]
-    means = empirical_means(layout, scaled_cuts, blocks, 0.5)
-    first_channels = layout.channel_part.searchsorted(np.arange(layout.parts))
-    by_part = means.reshape(len(blocks), -1, layout.channels)[..., first_channels] * noise
-    return np.asarray(by_part.transpose(2, 0, 1))
+    cuts = layout.all_cuts(target.initial_cutoffs)
+    beside = layout.channel_part[:, None] == layout.cut_part
+    under = beside & (np.arange(layout.channels)[:, None] <= layout.below)
+    counts = blocks.reshape(len(blocks), -1, layout.channels)
+    below = (counts @ under + 0.5) / (counts @ beside + 1.0)
+    weights = below - below * below
+    sums = (weights * (cuts - noise[layout.cut_part] * ndtri(below))) @ layout.cut_shares
+    return np.asarray((sums / (weights @ layout.cut_shares + 1e-300)).transpose(2, 0, 1))
 
 
 def _spread_centres(rng: np.random.Generator, points: Floats, count: int) -> Floats:
