@@ -48,14 +48,13 @@ class Schedule:
     def most_draws(self, target: Target) -> int:
         """Of one chain, however far the run grows."""
         now, at_limit = self.kept(self.sweeps), self.kept(self.limit)
-        return max(now, min(at_limit, _affordable_draws(target)))
+        return max(now, min(at_limit, _checked_draws(target)))
 
     def grown(self, target: Target) -> "Schedule":
         """One step longer. Its draws up to the present length are among the present ones."""
         sweeps = min(self.limit, _ROUND_SWEEPS * math.ceil(_GROWTH * self.sweeps / _ROUND_SWEEPS))
         wanted, thin = max(self.burn_in, _BURN_IN_SHARE * sweeps), self.thin
-        checked = max(_FEWEST_CHECKED_DRAWS, _MOST_CHECKED_LABELS // sum(target.shape))
-        while (sweeps - wanted) // thin > min(checked, _affordable_draws(target)):
+        while (sweeps - wanted) // thin > _checked_draws(target):
             thin *= 2
         burn_in = self.burn_in + thin * math.ceil((wanted - self.burn_in) / thin)
         return replace(self, sweeps=sweeps, burn_in=burn_in, thin=thin)
@@ -134,6 +133,12 @@ def _by_size(target: Target) -> _Plan:
 
 def _affordable_draws(target: Target) -> int:
     return max(_FEWEST_DRAWS, min(_MOST_DRAWS, _MOST_KEPT_LABELS // sum(target.shape)))
+
+
+def _checked_draws(target: Target) -> int:
+    """The most that one chain keeps once its run has grown."""
+    checked = max(_FEWEST_CHECKED_DRAWS, _MOST_CHECKED_LABELS // sum(target.shape))
+    return min(checked, _affordable_draws(target))
 
 
 def _fixed(target: Target, sweeps: int, burn_in: int | None, thin: int | None) -> Schedule:
