@@ -10,7 +10,7 @@ from co3.posterior.search import Search
 
 # Draws are thinned only past these budgets: operations in a round of the search, cells of its
 # tables, and comparisons for the similarity matrix.
-_SEARCH_WORK = 1_000_000_000
+_SEARCH_WORK = 400_000_000
 _TABLE_CELLS = 8_000_000
 _SIMILARITY_WORK = 2_000_000_000
 _FEWEST_DRAWS = 16
@@ -18,14 +18,14 @@ _MOST_LINKED_UNITS = 2_000
 _CANDIDATE_DRAWS = 8
 
 
-def point_estimate(drawn: Partitions) -> Ints:
+def point_estimate(drawn: Partitions, effort: float = 1.0) -> Ints:
     """The items' labels in the partition of least expected Variation of Information found.
 
     The search starts from the best complete-linkage cut (the paper's estimate) and from the most
-    central of a few draws, and keeps the better end.
+    central of a few draws, and keeps the better end. ``effort`` scales its budgets.
     """
     affordable = min(_SEARCH_WORK // (drawn.units * drawn.width), _TABLE_CELLS // drawn.width**2)
-    drawn = drawn.thin(max(_FEWEST_DRAWS, affordable))
+    drawn = drawn.thin(max(_FEWEST_DRAWS, int(effort * affordable)))
     starts = [_central_draw(drawn)]
     if 1 < drawn.units <= _MOST_LINKED_UNITS:
         starts.insert(0, best_linkage_cut(drawn))

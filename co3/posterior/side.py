@@ -117,7 +117,6 @@ class SidePosterior:
         runs = list(draws) if len(draws) > 1 else np.array_split(draws[0], 2)
         if not len(runs[-1]):
             return float("nan")
-        estimates = [
-            estimate.point_estimate(Partitions.collapse(run).thin(_COMPARED_DRAWS)) for run in runs
-        ]
+        drawn = (Partitions.collapse(run).thin(_COMPARED_DRAWS) for run in runs)
+        estimates = [estimate.point_estimate(own, 1 / len(runs)) for own in drawn]
         return float(np.mean([ari(a, b) for a, b in combinations(estimates, 2)]))

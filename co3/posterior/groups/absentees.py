@@ -11,11 +11,11 @@ tie the item to the few others that its chain happens to keep it with for hundre
 """
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.special import softmax
 
 from co3._util.arrays import Floats, Ints
 from co3.posterior.groups.block_tables import ABSENCE, ANSWERS, block_table
@@ -27,6 +27,8 @@ _MOST_WORK, _ITEM_WORK = 50_000_000, 100
 # Beyond so many answers, the odds on the gaps fall with the square of their number.
 _FEW_ANSWERS = 5
 _FEW_COUNTS = 20_000
+# Underflow is slow, and in single precision it is near.
+_LEAST_LOG = -30.0
 
 
 def placed_by_answers(panels: Sequence[Panel], axis: int, draws: Ints) -> Ints:
@@ -35,15 +37,25 @@ def placed_by_answers(panels: Sequence[Panel], axis: int, draws: Ints) -> Ints:
     items, answered = _absentees(panels, axis)
     if not len(items):
         return labels
-    odds = (_FEW_ANSWERS / np.maximum(answered[:, None], _FEW_ANSWERS)) ** 2
+    odds = (_FEW_ANSWERS / np.maximum(answered[:, None], _FEW_ANSWERS).astype(np.float32)) ** 2
     rng, cells = np.random.default_rng(0), [_Cells(panel, axis, items) for panel in panels]
     for drawn, draw in zip(labels, draws.tolist(), strict=True):
-        shares = np.bincount(drawn) / len(drawn)
-        answers, gaps = np.sum([x.log_likelihoods(draw) for x in cells], axis=0)[..., : len(shares)]
-        prior = shares + odds * softmax(np.log(shares) + gaps, axis=1)
-        ladder = (prior * softmax(answers, axis=1)).cumsum(axis=1)
-        drawn[items] = (ladder < rng.random((len(items), 1)) * ladder[:, -1:]).sum(axis=1)
+        shares = np.bincount(drawn).astype(np.float32) / len(drawn)
+        logs = [x.log_likelihoods(draw, len(shares)) for x in cells]
+        answers, gaps = (reduce(np.add, kind) for kind in zip(*logs, strict=True))
+        prior = _relative(gaps) * shares
+        prior *= odds / prior.sum(axis=1, keepdims=True)
+        prior += shares
+        ladder = np.multiply(prior, _relative(answers), out=prior).cumsum(axis=1)
+        heights = rng.random((len(items), 1), dtype=np.float32) * ladder[:, -1:]
+        drawn[items] = (ladder >= heights).argmax(axis=1)
     return labels
+
+
+def _relative(logs: Floats) -> Floats:
+    """Each row's likelihoods over its largest. The logs are overwritten."""
+    logs -= logs.max(axis=1, keepdims=True)
+    return np.asarray(np.exp(np.maximum(logs, _LEAST_LOG, out=logs), out=logs))
 
 
 def _absentees(panels: Sequence[Panel], axis: int) -> tuple[Ints, Ints]:
@@ -69,33 +81,34 @@ class _Cells:
         self._answers.eliminate_zeros()
         self._excluded.eliminate_zeros()
 
-    def log_likelihoods(self, draw: int) -> tuple[Floats, Floats]:
+    def log_likelihoods(self, draw: int, clusters: int) -> tuple[Floats, Floats]:
         """(item, cluster): of the answers, and of which cells are gaps."""
         outcomes, axis = self._outcomes, self._axis
         others, width = outcomes.labels[1 - axis][draw].astype(np.intp), outcomes.shape[1 - axis]
-        levels, gaps = (block_table(outcomes, draw, axis, x, _logs) for x in (ANSWERS, ABSENCE))
-        answered, left_out = (others[cells.indices] for cells in (self._answers, self._excluded))
+        levels, absence = (
+            block_table(outcomes, draw, axis, part, _logs)[:clusters] for part in (ANSWERS, ABSENCE)
+        )
+        missing, observed = absence.T
+        answered = others[self._answers.indices]
         slots = answered * outcomes.levels + self._answers.data - 1
-        answers = _counts(self._answers, slots, levels[0].size) @ levels.reshape(len(levels), -1).T
-        observed = _dense_counts(self._answers, answered, width)
-        excluded = _dense_counts(self._excluded, left_out, width)
-        missing = np.bincount(others, minlength=width) - observed - excluded
-        return answers, missing @ gaps[..., 0].T + observed @ gaps[..., 1].T
+        answers = _sums(self._answers, slots, levels.reshape(clusters, -1).T)
+        # Every cell is first taken for a gap, and the stored ones are then put right.
+        gaps = _sums(self._answers, answered, observed - missing)
+        gaps += np.bincount(others, minlength=width).astype(np.float32) @ missing
+        if self._excluded.nnz:
+            gaps -= _sums(self._excluded, others[self._excluded.indices], missing)
+        return answers, gaps
 
 
-def _counts(cells: Any, slots: Ints, width: int) -> Any:
-    """(item, slot), given each stored cell's slot; sparse unless small."""
-    if cells.shape[0] * width <= _FEW_COUNTS:
-        return _dense_counts(cells, slots, width)
-    ones = np.ones(len(slots), dtype=np.float32)
-    return sparse.csr_array((ones, slots, cells.indptr), (cells.shape[0], width))
-
-
-def _dense_counts(cells: Any, slots: Ints, width: int) -> Floats:
-    items = cells.shape[0]
+def _sums(cells: Any, slots: Ints, table: Floats) -> Floats:
+    """(item, cluster): sums of a (slot, cluster) table, given each stored cell's slot."""
+    items, width = cells.shape[0], len(table)
+    if items * width > _FEW_COUNTS:
+        ones = np.ones(len(slots), dtype=np.float32)
+        return np.asarray(sparse.csr_array((ones, slots, cells.indptr), (items, width)) @ table)
     firsts = np.arange(0, items * width, width).repeat(np.diff(cells.indptr))
     counts = np.bincount(firsts + slots, minlength=items * width)
-    return counts.reshape(items, width).astype(np.float32)
+    return np.asarray(counts.reshape(items, width).astype(np.float32) @ table)
 
 
 def _logs(probabilities: Floats) -> Floats:
