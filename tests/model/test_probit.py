@@ -28,3 +28,11 @@ def test_derivatives_match_differences():
     slope, curvature = interval_derivatives(lower, upper)
     assert slope == pytest.approx((after - before) / 2e-3, rel=1e-5)
     assert curvature == pytest.approx((2 * at - before - after) / 1e-6, rel=1e-4)
+
+
+def test_a_table_in_pieces_is_the_table_in_one():
+    layout, rng = Layout([4], 1, True), np.random.default_rng(0)
+    means = rng.normal(0, 20, (20_000, 2))
+    excess = means[:, layout.cut_part] - [-1.0, 0.0, 1.0, 0.0]
+    expected = log_interval(*layout.bounds(-excess))
+    np.testing.assert_allclose(layout.log_probabilities(excess), expected, rtol=1e-9, atol=1e-12)
