@@ -12,6 +12,8 @@ from co3.posterior.mixing import ess
 
 SLOWEST = ("log_likelihood", "row_clusters", "column_clusters")
 SWEEPS = {"window": 4000, "Senate": 2000}
+# An ESS of a few dozen is itself uncertain by half, so one seed says little.
+SEEDS = 1, 2, 3
 
 
 def sizes(trial: dict[str, Any], pooled: bool) -> list[float]:
@@ -20,14 +22,21 @@ def sizes(trial: dict[str, Any], pooled: bool) -> list[float]:
     return [ess(x) if pooled else sum(ess(chain[None]) for chain in x) for x in traces]
 
 
+def speed(trial: dict[str, Any], pooled: bool) -> float:
+    return float(gmean(sizes(trial, pooled)) / trial["seconds"])
+
+
 def run() -> Iterator[tuple[str, float]]:
     for name, sweeps in SWEEPS.items():
         data = real.DATA[name]()
-        trials = both(data, summarised=False, sweeps=sweeps, burn_in=sweeps // 4, seed=1)
-        for tree, trial in zip(("now", "release"), trials, strict=True):
-            yield f"{name}, {tree}: seconds", trial["seconds"]
-            for quantity, size in zip(SLOWEST, sizes(trial, pooled=True), strict=True):
+        options: dict[str, Any] = {"summarised": False, "sweeps": sweeps, "burn_in": sweeps // 4}
+        pairs = [both(data, seed=seed, **options) for seed in SEEDS]
+        for tree, trials in zip(("now", "release"), zip(*pairs, strict=True), strict=True):
+            yield f"{name}, {tree}: seconds", float(gmean([trial["seconds"] for trial in trials]))
+            means = gmean([sizes(trial, pooled=True) for trial in trials])
+            for quantity, size in zip(SLOWEST, means, strict=True):
                 yield f"{name}, {tree}: ESS of {quantity}", size
         for way, pooled in (("pooled", True), ("chain by chain", False)):
-            ours, release = (gmean(sizes(trial, pooled)) / trial["seconds"] for trial in trials)
-            yield f"{name}: ESS a second / the release's, {way}", float(ours / release)
+            ratios = [speed(ours, pooled) / speed(release, pooled) for ours, release in pairs]
+            for kind, ratio in (("mean", gmean), ("least", min), ("most", max)):
+                yield f"{name}: ESS a second / the release's, {way}, {kind}", float(ratio(ratios))

@@ -15,8 +15,8 @@ from co3.model.target import Target
 from co3.samplers.block_counts import BlockCounts
 from co3.samplers.counts import Counts, side_by_side
 from co3.samplers.laplace import Laplace
-from co3.samplers.parabolas import Parabolas
 from co3.samplers.metropolis import Acceptance
+from co3.samplers.parabolas import Parabolas
 from co3.samplers.positions import embed
 from co3.samplers.state import Clusters, State
 from co3.samplers.tallies import Coding, counter

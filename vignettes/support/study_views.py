@@ -6,7 +6,7 @@ from matplotlib import pyplot as plt
 from scipy import stats
 
 from .output import listed
-from .study import DESIGNS, METHODS
+from .study import DESIGNS, METHODS, data_set
 
 NAMES = {"groups": "co3, groups"} | METHODS
 _GROUP_SCORES = {
@@ -76,7 +76,8 @@ def with_groups(results: pd.DataFrame) -> pd.DataFrame:
 def recovery(results: pd.DataFrame, noun: str) -> pd.DataFrame:
     """By design: how well one side's groups match the truth, and whether their certainty holds."""
     fits = results[results["method"] == "default"]
-    true_count = 3 + ((fits["design"] == "Absence only") & (noun == "row"))
+    truths = {design: getattr(data_set(design, 0), f"{noun}_labels") for design in DESIGNS}
+    true_count = fits["design"].map({design: len(set(x)) for design, x in truths.items()})
     fits = fits.assign(found=fits[f"{noun}_groups"] == true_count)
     every, found = fits.groupby("design"), fits[fits["found"]].groupby("design")
     columns = {
