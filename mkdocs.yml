@@ -35,6 +35,7 @@ plugins:
           options:
             docstring_style: numpy
             docstring_section_style: list
+            extensions: [scripts/site_parameters.py]
             filters: ["!^_"]
             members_order: source
             merge_init_into_class: true

@@ -161,7 +161,7 @@ def separated(
     observed : float
         The share of the cells that is kept, at random.
     variance : float
-        Of the noise.
+        Of the noise; 0.1 by default.
     seed : int, sequence of int or Generator, optional
         Fixes the result.
 

@@ -96,6 +96,8 @@ def _directive(name: str) -> str:
     # Users are handed such a class and never call it, so its signature is not public.
     if inspect.isclass(documented) and "Parameters" not in (documented.__doc__ or ""):
         options.append("merge_init_into_class: false")
+    if inspect.ismodule(documented):
+        options.append(f"members: [{', '.join(documented.__all__)}]")
     # Of Draws, only the arrays are public, and its own docstring lists them.
     if name == "co3.Draws":
         options.append("members: false")
