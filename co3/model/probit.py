@@ -111,7 +111,7 @@ class Layout:
         if excess.size <= _PIECE:
             return self._logs(excess)
         logs = np.empty((len(excess), self.channels))
-        for piece in chunks(*excess.shape, size=_PIECE):
+        for piece in chunks(len(excess), self.cuts, _PIECE):
             logs[piece] = self._logs(excess[piece])
         return logs
 

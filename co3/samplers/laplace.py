@@ -38,7 +38,8 @@ class _Filled(NamedTuple):
     def sums(self, values: Floats) -> Floats:
         """(clusters, means): sums of counts times values, which are overwritten."""
         values *= self.counts
-        return np.bincount(self.means, values, self.shape[0] * self.shape[1]).reshape(self.shape)
+        sums = np.bincount(self.means, values, self.shape[0] * self.shape[1])
+        return np.asarray(sums.reshape(self.shape), dtype=float)
 
 
 class Laplace:
