@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from group_cases import certain
-from posterior_cases import fit_of
+from posterior_cases import cell_logs, fit_of, noisy_draws, random_matrix
 
 from co3 import Model, OrdinalMatrix
-from co3.posterior.groups.absentees import placed_by_answers
+from co3.posterior.groups import absentees
 
 SHAPE, COLUMNS = (4, 200), 200
 
@@ -27,7 +27,29 @@ def test_gaps_hold_a_row_only_while_its_answers_are_few(answers, odds):
     drawn = certain(truth, SHAPE), certain(np.zeros(COLUMNS, dtype=int), SHAPE)
     fit = fit_of(*drawn, OrdinalMatrix.from_codes(codes, [1, 2]), Model(1), parameters=parameters)
 
-    labels = placed_by_answers(fit.posterior.panels, 0, np.arange(np.prod(SHAPE)))
+    labels = absentees.placed_by_answers(fit.posterior.panels, 0, np.arange(np.prod(SHAPE)))
     assert not labels[:, truth == 0].any()
     stays = labels[:, truth == 1]
     assert stays.mean() == pytest.approx((0.2 + odds) / (1 + odds), abs=2 / np.sqrt(stays.size))
+
+
+@pytest.mark.parametrize("few_counts", [0, 10**6], ids=["sparse", "dense"])
+@pytest.mark.parametrize("axis", [0, 1])
+def test_answers_and_gaps_are_scored_cell_by_cell(axis, few_counts, monkeypatch):
+    monkeypatch.setattr(absentees, "_FEW_COUNTS", few_counts)
+    rng = np.random.default_rng(0)
+    data = random_matrix(rng, (9, 7), missing=0.5, excluded=0.2)
+    drawn = [noisy_draws(rng, np.arange(items) % 3, 0.2, (1, 1)) for items in data.shape]
+    fit, labels = fit_of(*drawn, data), drawn[axis][0, 0]
+    cells = absentees._Cells(fit.posterior.panels[0], axis, np.arange(len(labels)))
+    answers, gaps = cells.log_likelihoods(0, labels.max() + 1)
+
+    logs, codes = cell_logs(fit)[0].swapaxes(0, axis), data.codes.toarray().swapaxes(0, axis)
+    by_cluster = logs[np.unique(labels, return_index=True)[1]]
+    levels = codes[..., None] == [1, 2, 3]
+    absence = np.dstack([codes == 0, levels.any(axis=2)])
+    for found, seen, own in (
+        (answers, levels, by_cluster[..., :3]),
+        (gaps, absence, by_cluster[..., 3:]),
+    ):
+        assert found == pytest.approx(np.einsum("ioc,koc->ik", seen, own), abs=1e-3)
