@@ -59,8 +59,10 @@ class Effort:
         self.partitions = [PartitionEffort.of(rows)]
         for section in target.sections:
             self.partitions.append(PartitionEffort.of(section.shape[1], section.shape[1] / columns))
-        probit_chance = LONG_PROBIT_CHANCE if max(rows, columns) > LONG_SIDE else PROBIT_CHANCE
-        self.probit_chance = probit_chance / len(target.sections) ** 0.5
+        self.probit_chance = PROBIT_CHANCE / len(target.sections) ** 0.5
+        # A section of a few questions has small tables, and leans on its own variances.
+        if len(target.sections) == 1 and max(rows, columns) > LONG_SIDE:
+            self.probit_chance = LONG_PROBIT_CHANCE
         self.basis_chance = BASIS_CHANCE
         self._stored = sum(layer.codes.nnz for layer in target.layers)
 
