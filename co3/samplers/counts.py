@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy import sparse
 
 from co3._util.arrays import Floats, Ints, chunks
 
-# Building a sparse matrix takes as long as a dense product of about this many terms in doubles.
-_DENSE_PRODUCT = 10_000_000
+# A sparse sum takes as long as a dense one into so many clusters, and building it as so many bytes.
+_SPARSE_CLUSTERS, _SPARSE_SETUP = 8, 4_000_000
 
 
 class Counts(Protocol):
@@ -139,11 +140,11 @@ def side_by_side(sections: Sequence[Counts], widths: Sequence[int]) -> Counts:
 
 def cluster_sums(values: Floats, labels: Ints, clusters: int) -> Floats:
     """The sum of each cluster's rows."""
-    if clusters * values.nbytes > 8 * _DENSE_PRODUCT:
-        return np.asarray(_membership(labels, clusters) @ values)
+    if (clusters - _SPARSE_CLUSTERS) * values.nbytes > _SPARSE_SETUP:
+        return np.asarray(_membership(labels, clusters, values.dtype) @ values)
     return np.asarray((labels == np.arange(clusters)[:, None]).astype(values.dtype).dot(values))
 
 
-def _membership(labels: Ints, clusters: int) -> Any:
-    items = len(labels)
-    return sparse.csc_array((np.ones(items), labels, np.arange(items + 1)), (clusters, items))
+def _membership(labels: Ints, clusters: int, dtype: DTypeLike = float) -> Any:
+    ones = np.ones(len(labels), dtype)
+    return sparse.csc_array((ones, labels, np.arange(len(labels) + 1)), (clusters, len(labels)))
