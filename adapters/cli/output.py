@@ -68,9 +68,10 @@ class Output:
         ]
         diagnostics = fit.diagnostics
         is_settled = diagnostics.groups_settled and diagnostics.predictions_settled
+        sweeps = diagnostics.suggested_sweeps
         if fit.run.interrupted:
             parts.append(f"To finish the run: {resume_command(folder)}")
-        elif not is_settled and (sweeps := diagnostics.suggested_sweeps):
+        elif not is_settled and not fit.results.finder.settling.slow and sweeps:
             parts.append(
                 f"A comparison cannot be extended. To run longer, repeat it with --sweeps {sweeps}"
                 if comparison

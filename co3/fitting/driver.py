@@ -14,6 +14,7 @@ from co3.fitting import chains as chain_tools
 from co3.fitting.chains import Bookmark, Draw
 from co3.fitting.memory import check_memory
 from co3.fitting.progress import Report, progress_bar
+from co3.fitting.schedule import GROWTH
 from co3.fitting.workers import count_workers, lost_worker, pool, single_threaded
 from co3.matrix.ordinal import OrdinalMatrix
 from co3.model.target import Target
@@ -64,9 +65,11 @@ class Job:
         draws = chain_tools.stack(self.draws if self.draws[0] else chain_tools.last_draws(chains))
         return Fit(self.layers, self.target.model, draws, run, self.bookmark)
 
-    def grown(self) -> "Job":
+    def grown(self, steps: int) -> "Job":
         schedule, chains = self.bookmark
-        longer = schedule.grown(self.target)
+        longer = schedule
+        for _ in range(steps):
+            longer = longer.grown(self.target)
         draws = tuple(chain[schedule.survivors(longer)] for chain in self.draws)
         return replace(self, bookmark=Bookmark(longer, chains), draws=draws)
 
@@ -80,6 +83,12 @@ def is_finished(fit: Fit, until: str) -> bool:
         and (until == "groups" or diagnostics.converged)
         and diagnostics.groups_settled
     )
+
+
+def _steps(fit: Fit, until: str) -> int:
+    """A check of groups can cost as much as a step, so one that is bound to fail is skipped."""
+    is_far = until == "groups" and fit.results.finder.settling.first_shortfall > GROWTH**2
+    return 2 if is_far else 1
 
 
 class Driver:
@@ -128,7 +137,7 @@ class Driver:
                 fit = self.job.result(interrupted=False)
                 if schedule.sweeps >= schedule.limit or is_finished(fit, schedule.until):
                     return fit
-                self.job = self.job.grown()
+                self.job = self.job.grown(_steps(fit, schedule.until))
                 note = f" until the {schedule.until} settle (at most {schedule.limit:,} sweeps)"
 
     def _run_stretch(self, parallel: Any, prepared: Prepared | None) -> None:

@@ -54,7 +54,7 @@ def fit(
     until : "groups" or "clusters", optional
         What such a run waits for: settled groups and predictions, or converged fine clusters too.
         By default the clusters on small data and the groups on larger data, where the clusters
-        can take ten to a hundred times as long.
+        can take many times as long.
     burn_in : int, optional
         Half of ``sweeps`` by default.
     thin : int, optional

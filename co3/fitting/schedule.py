@@ -8,6 +8,7 @@ from co3._util.checks import whole
 from co3._util.spelling import option
 from co3._util.wording import counted
 from co3.model.target import Target
+from co3.samplers.effort import has_short_rows
 
 _MOST_DRAWS, _FEWEST_DRAWS = 500, 20
 _MOST_KEPT_LABELS = 25_000_000  # in one chain
@@ -16,7 +17,7 @@ _MOST_CHECKED_LABELS, _FEWEST_CHECKED_DRAWS = 2_000_000, 100
 _SETTLING = 25
 _PAPER_SWEEPS = 5000
 # A run that waits overshoots by half of a step on average, and each step costs a check.
-_GROWTH, _ROUND_SWEEPS = 1.3, 10
+GROWTH, _ROUND_SWEEPS = 1.3, 10
 # A run that waits can discard less than the usual half: its checks show a start that lingers.
 _BURN_IN_SHARE = 0.25
 # Whoever asks for the fine clusters by name is willing to wait this many times as long.
@@ -52,7 +53,7 @@ class Schedule:
 
     def grown(self, target: Target) -> "Schedule":
         """One step longer. Its draws up to the present length are among the present ones."""
-        sweeps = min(self.limit, _ROUND_SWEEPS * math.ceil(_GROWTH * self.sweeps / _ROUND_SWEEPS))
+        sweeps = min(self.limit, _ROUND_SWEEPS * math.ceil(GROWTH * self.sweeps / _ROUND_SWEEPS))
         wanted, thin = max(self.burn_in, _BURN_IN_SHARE * sweeps), self.thin
         while (sweeps - wanted) // thin > _checked_draws(target):
             thin *= 2
@@ -125,6 +126,9 @@ def _by_size(target: Target) -> _Plan:
         return _Plan(80, 400, "groups")
     if cells > 500_000:
         return _Plan(100, 800, "groups")
+    # Their chains can drift in step for a hundred sweeps, and so agree too soon.
+    if has_short_rows(target):
+        return _Plan(200, 2000, "groups")
     # More data means more clusters, and those take thousands of sweeps to converge.
     if cells > 10_000 or sum(target.shape) > 500:
         return _Plan(100, 2000, "groups")

@@ -179,6 +179,12 @@ class Verdict:
                 "certainty, which counts the disagreement between chains. More "
                 f"{option('chains')} show how many modes there are."
             )
+        if self.convergence.long_enough and self.finder.settling.slow:
+            times = 2 if self.finder.settling.shortfall <= 2 else 4
+            return (
+                "Each chain changes its groups only slowly, so more chains will help more than "
+                f"more sweeps. Fit again with {option('chains', times * self.convergence.chains)}."
+            )
         sweeps, done = self.next_sweeps, self.posterior.run.sweeps
         more = " or more" * (sweeps >= _MOST_GROWTH * done)
         resume = spelled("co3.resume", "`co3 resume`")

@@ -1,6 +1,7 @@
 """The block sampler: the latent z and w are integrated out, and every move works on counts."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -9,12 +10,14 @@ from co3.model.target import Target
 from co3.samplers.conditionals import Prepared, Section, row_counts, view_of
 from co3.samplers.counts import Counts
 from co3.samplers.effort import Effort
+from co3.samplers.masses import Masses
 from co3.samplers.metropolis import Acceptance
 from co3.samplers.moves.basis import change_basis
 from co3.samplers.moves.births import births_and_deaths
 from co3.samplers.moves.concentration import update_concentrations
 from co3.samplers.moves.cutoffs import update_cutoffs
 from co3.samplers.moves.factors import update_factors
+from co3.samplers.moves.glide import glide
 from co3.samplers.moves.relabel import relabel
 from co3.samplers.moves.slide import slide_cutoffs
 from co3.samplers.moves.split_merge import split_and_merge
@@ -49,6 +52,9 @@ class BlockSampler:
             states = self.update_all_factors(rng, self.update_probits(rng, states, blocks), blocks)
         if rng.random() < self.effort.probit_chance:
             states = self.update_probits(rng, states, blocks)
+        if (chance := self.effort.glide_chance(blocks)) and rng.random() < chance:
+            states = self.glide(rng, states)
+            blocks = self._blocks(states)
         state = whole_state(states)
         if rng.random() < self.effort.basis_chance:
             state = change_basis(rng, self.target.sections[0], state)
@@ -111,6 +117,11 @@ class BlockSampler:
             updated.append(stretch(rng, target, current.state, row_power=0.5 * owns_rows))
         return updated
 
+    def glide(self, rng: np.random.Generator, states: list[State]) -> list[State]:
+        """The rows' labels with both sides' factors, at a fixed number of clusters."""
+        counts = row_counts(self.sections, states)
+        return glide(rng, self.target, self._masses, counts, states, self.acceptance)
+
     def update_all_factors(
         self, rng: np.random.Generator, states: list[State], blocks: list[Floats]
     ) -> list[State]:
@@ -125,10 +136,18 @@ class BlockSampler:
         return updated
 
     def log_likelihood(self, state: State) -> float:
-        pairs = list(zip(self.sections, by_section(self.target, state), strict=True))
+        states = by_section(self.target, state)
         if self._counted is None or self._counted[0] is not state:
-            self._counted = state, [section.blocks(x.rows, x.columns) for section, x in pairs]
+            self._counted = state, self._blocks(states)
         return sum(
             float(section.block_counts(blocks).score(own).likelihood.sum())
-            for (section, own), blocks in zip(pairs, self._counted[1], strict=True)
+            for section, own, blocks in zip(self.sections, states, self._counted[1], strict=True)
         )
+
+    def _blocks(self, states: list[State]) -> list[Floats]:
+        pairs = zip(self.sections, states, strict=True)
+        return [section.blocks(state.rows, state.columns) for section, state in pairs]
+
+    @cached_property
+    def _masses(self) -> Masses:
+        return Masses(self.target)

@@ -27,6 +27,12 @@ CHEAP_MEMBERS, COVERED_SHARE = 20, 0.5
 # A round of moves on block counts costs as much as counting this many cells for each entry,
 # with NumPy's overhead as so many further entries.
 CELLS_PER_ENTRY, OVERHEAD_ENTRIES, MOST_ROUNDS = 500, 5000, 10
+# A glide costs a few sweeps. It pays where many rows, each with few answers, have unsure labels.
+GLIDE_ROWS, GLIDE_COLUMNS = 500, 30
+# It runs in every sweep up to so many columns and so many cells, and beyond them in proportion.
+STEADY_GLIDE_COLUMNS, STEADY_GLIDE_CELLS = 7, 30_000
+# It holds a number for each row in each slot and each cluster.
+MOST_GLIDE_ENTRIES = 40_000_000
 
 
 class PartitionEffort(NamedTuple):
@@ -51,6 +57,15 @@ class PartitionEffort(NamedTuple):
         )
 
 
+def has_short_rows(target: Target) -> bool:
+    """Whether there are many rows with few answers each, as in most surveys."""
+    return target.shape[0] >= GLIDE_ROWS and _row_width(target) <= GLIDE_COLUMNS
+
+
+def _row_width(target: Target) -> int:
+    return target.shape[1] * len(target.sections[0].layers)
+
+
 class Effort:
     """Sections share the effort that the columns of one matrix would get, and so its cost."""
 
@@ -63,8 +78,15 @@ class Effort:
         # A section of a few questions has small tables, and leans on its own variances.
         if len(target.sections) == 1 and max(rows, columns) > LONG_SIDE:
             self.probit_chance = LONG_PROBIT_CHANCE
+        steady = min(STEADY_GLIDE_COLUMNS, STEADY_GLIDE_CELLS / rows) * has_short_rows(target)
+        self._rows, self._glide_chance = rows, min(1.0, steady / _row_width(target))
         self.basis_chance = BASIS_CHANCE
         self._stored = sum(layer.codes.nnz for layer in target.layers)
+
+    def glide_chance(self, blocks: Sequence[Floats]) -> float:
+        """It depends on the numbers of clusters, which a glide leaves alone."""
+        entries = self._rows * (len(blocks[0]) + sum(own.shape[1] for own in blocks))
+        return self._glide_chance * (entries <= MOST_GLIDE_ENTRIES)
 
     def extra_rounds(self, blocks: Sequence[Floats]) -> int:
         """With thousands of cells to a block, further moves on block counts are nearly free."""

@@ -8,6 +8,7 @@ import pytest
 import co3
 from co3.fitting import driver, schedule
 from co3.model.target import Target
+from co3.posterior.groups.settling import Settling
 
 DATA = co3.simulate.ratings(8, seed=1).data
 ONE = {"chains": 1, "seed": 1}
@@ -20,7 +21,8 @@ def short_plan(monkeypatch):
     monkeypatch.setattr(schedule, "_MOST_DRAWS", 30)
 
 
-def settle_at(monkeypatch, groups, clusters):
+def settle_at(monkeypatch, groups, clusters, shortfall=1.2):
+    monkeypatch.setattr(Settling, "first_shortfall", shortfall)
     for name, sweeps in (
         ("predictions_settled", 0),
         ("groups_settled", groups),
@@ -42,6 +44,16 @@ def settle_at(monkeypatch, groups, clusters):
 def test_a_run_waits_for_what_it_is_told(short_plan, monkeypatch, until, groups, clusters, sweeps):
     settle_at(monkeypatch, groups, clusters)
     assert co3.fit(DATA, until=until, **ONE).run.sweeps == sweeps
+
+
+@pytest.mark.parametrize(("until", "sweeps"), [("groups", 100), ("clusters", 70)])
+def test_groups_far_from_settled_skip_a_check(short_plan, monkeypatch, until, sweeps):
+    settle_at(monkeypatch, 60, 60, shortfall=2.0)
+    grown = co3.fit(DATA, until=until, **ONE)
+    run = grown.run
+    assert run.sweeps == sweeps
+    fixed = co3.fit(DATA, sweeps=run.sweeps, burn_in=run.burn_in, thin=run.thin, **ONE)
+    np.testing.assert_array_equal(grown.draws.row_factors, fixed.draws.row_factors)
 
 
 def test_a_grown_run_has_the_draws_of_one_with_its_settings(short_plan, monkeypatch):

@@ -45,7 +45,7 @@ def test_overlap_is_the_typical_ari_of_two_draws():
 def diagnosed(drawn, settling=None, **options):
     """With the groups and predictions settled, unless ``settling`` says otherwise."""
     fit = fit_of(drawn, **options)
-    found = {"groups": True, "predictions": True, "stuck": False, "shortfall": 1.0}
+    found = {"groups": True, "predictions": True, "stuck": False, "slow": False, "shortfall": 1.0}
     found |= {"row_agreement": 0.7, "column_agreement": 0.9} | (settling or {})
     finder = SimpleNamespace(settling=SimpleNamespace(**found))
     return co3.Diagnostics(fit.posterior, fit.traces, finder)
@@ -112,6 +112,12 @@ def test_groups_in_different_modes_are_not_promised_that_more_sweeps_will_help()
     found = diagnosed(two_modes(), {"groups": False, "stuck": True})
     assert "each with its own groups" in found.verdict
     assert "may not join" in found.advice[0] and "Run longer" not in repr(found)
+
+
+@pytest.mark.parametrize(("shortfall", "chains"), [(1.5, 8), (3.0, 16)])
+def test_slow_groups_are_advised_more_chains(shortfall, chains):
+    found = diagnosed(draws(), {"groups": False, "slow": True, "shortfall": shortfall})
+    assert f"Fit again with chains={chains}." in found.advice[0] and "Run longer" not in repr(found)
 
 
 def test_converged_says_nothing_of_groups_or_predictions():

@@ -17,7 +17,18 @@ from co3.samplers import blocks, gibbs
 from co3.samplers.block_counts import BlockCounts
 from co3.samplers.conditionals import Prepared
 from co3.samplers.metropolis import Acceptance
-from co3.samplers.moves import basis, concentration, cutoffs, images, slide, stretch, variances
+from co3.samplers.mixture import Mixture
+from co3.samplers.moves import (
+    basis,
+    concentration,
+    cutoffs,
+    glide,
+    images,
+    slide,
+    stretch,
+    variances,
+)
+from co3.samplers.seats import Seats
 from co3.samplers.state import Clusters, State, by_section, whole_state
 
 LEVELS, SHAPE = 4, (4, 3)
@@ -92,6 +103,7 @@ def features(state, codes):
         *first_column,
         *(np.log((side.factors**2).mean()) for side in state[:2]),
         *(len(side.factors) for side in state[:2]),
+        state.rows.sizes().max(),
         log_likelihood(state, codes),
     ]
 
@@ -284,6 +296,42 @@ def test_a_section_that_stretches_the_shared_rows_fails(monkeypatch):
 
     monkeypatch.setattr(blocks, "stretch", stretches_the_rows)
     assert section_move_z("probits") > FAIL
+
+
+def glide_z(monkeypatch, model=None, replicates=600):
+    """As `move_z`; without a model, for sections. A few leaps show a fault as well as many."""
+    monkeypatch.setattr(glide, "_LEAPS", 3)
+    rng, changes = np.random.default_rng(1), []
+    for _ in range(replicates):
+        if model is None:
+            states, codes = draw_sections(rng)
+            sampler = section_sampler(rng, codes)
+        else:
+            states = [draw_state(rng, model)]
+            codes = [draw_codes(rng, states[0])]
+            sampler = block_sampler(rng, target_of(codes[0], model))
+        moved = sampler.glide(rng, sampler.glide(rng, states))
+        changes.append(section_features(moved, codes) - section_features(states, codes))
+    assert np.abs(changes).mean() > 0.05, "the move does not move"
+    return largest_z(changes, (0.0, 0.0))
+
+
+@pytest.mark.parametrize("model", [SKEWED, FIXED_CUTOFFS, None])
+def test_glide_keeps_the_joint_distribution(monkeypatch, model):
+    assert glide_z(monkeypatch, model) < PASS
+
+
+def test_glide_rests_on_its_ratio_and_not_on_its_gradient(monkeypatch):
+    monkeypatch.setattr(glide, "_STEP", 1.0)
+    monkeypatch.setattr(Mixture, "gradient", lambda self, point: point.like(0 * point.flat()))
+    assert glide_z(monkeypatch, LEARNED) < PASS
+    monkeypatch.setattr(glide, "accepts", lambda rng, ratio: True)
+    assert glide_z(monkeypatch, LEARNED, 200) > FAIL
+
+
+def test_a_glide_that_keeps_the_old_labels_fails(monkeypatch):
+    monkeypatch.setattr(Seats, "choose", lambda self, *given: self.labels)
+    assert glide_z(monkeypatch, LEARNED) > FAIL
 
 
 def test_block_sampler_on_sections():

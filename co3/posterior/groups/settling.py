@@ -1,6 +1,6 @@
 """Whether a run is long enough for its groups and its predictions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -16,7 +16,9 @@ _MOST_PREDICTION_ERROR = 0.005
 _CELLS = 1_000
 _MOST_DRAWS = 200
 # Under free mixing the chain effect is 1, and for a slow random walk about 4.
-_STUCK = 8.0
+_STUCK, _SLOW = 8.0, 2.0
+# In a shorter run, the chains differ mostly by their starts, which more sweeps do wear off.
+_TELLING_SWEEPS = 200
 _MOST_SHORTFALL = 100.0
 
 
@@ -65,19 +67,36 @@ class Settling:
     @property
     def shortfall(self) -> float:
         """About how many times more draws would settle both; 1 if they have settled."""
-        needs = [self._study(axis).shortfall(None) for axis in (0, 1)]
-        needs.append(self.prediction_error / _MOST_PREDICTION_ERROR)
-        return float(np.clip(max(needs), 1, _MOST_SHORTFALL))
+        return float(np.clip(max(self._shortfalls()), 1, _MOST_SHORTFALL))
+
+    @property
+    def first_shortfall(self) -> float:
+        """At most `shortfall`: that of the first part to fail, which needs no further work."""
+        return next((shortfall for shortfall in self._shortfalls() if shortfall > 1), 1.0)
+
+    @property
+    def stuck(self) -> bool:
+        """Whether the groups are unsettled because each chain keeps to a mode of its own."""
+        return self._chain_effect > _STUCK
+
+    @property
+    def slow(self) -> bool:
+        """Whether the groups are unsettled, and more chains would help more than more sweeps.
+
+        Twice the chains halve the variance. With a chain effect E, twice the sweeps have last
+        left E / (E + 1) of it.
+        """
+        return self._posterior.run.sweeps >= _TELLING_SWEEPS and self._chain_effect > _SLOW
+
+    def _shortfalls(self) -> Iterator[float]:
+        yield self.prediction_error / _MOST_PREDICTION_ERROR
+        yield from (self._study(axis).shortfall(None) for axis in (0, 1))
 
     @cached_property
-    def stuck(self) -> bool:
-        """Whether the groups are unsettled because each chain keeps to a mode of its own.
-
-        More chains then help more than longer ones. Otherwise the disagreement is noise, which
-        halves with four times the draws.
-        """
+    def _chain_effect(self) -> float:
+        """The largest among the sides that have not settled."""
         unsettled = [x for x in map(self._study, (0, 1)) if x.shortfall(None) > 1]
-        return any(study.chain_effect(study.choice.count) > _STUCK for study in unsettled)
+        return max((x.chain_effect(x.choice.count) for x in unsettled), default=0.0)
 
 
 def _prediction_error(panel: Panel, parts: list[Ints]) -> float:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from itertools import combinations, islice
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from co3.posterior.groups.ladder import Choice, Ladder
 from co3.posterior.groups.space import Space
 from co3.posterior.posterior import Posterior
 
-_MOST_SPLITS = 3
 _FEWEST_DRAWS = 10  # of each chain
 
 
@@ -85,11 +83,18 @@ class Study:
         if chains == 1:
             return [([0], [1])] if len(segments) == 2 else []
         each = len(segments) // chains
-        firsts = islice(combinations(range(chains), chains // 2), _MOST_SPLITS if chains > 2 else 1)
         return [
             (
                 [segment for segment in segments if segment // each in first],
                 [segment for segment in segments if segment // each not in first],
             )
-            for first in firsts
+            for first in _first_halves(chains)
         ]
+
+
+def _first_halves(chains: int) -> list[list[int]]:
+    """Any two share about half of their chains, so that their errors are nearly independent."""
+    if chains < 4:
+        return [[chain] for chain in range(chains if chains > 2 else 1)]
+    orders = (sorted(range(chains), key=lambda x: x % 4 not in (0, other)) for other in (1, 2, 3))
+    return [order[: chains // 2] for order in orders]

@@ -1,12 +1,16 @@
 """Whether the chains agree on the groups and the predictions."""
 
+from dataclasses import replace
+from itertools import combinations
+
 import numpy as np
 import pytest
 from group_cases import APART, bell, certain, known_fit
 from posterior_cases import varied_fit
 
+from co3 import Fit
 from co3.metrics import ari
-from co3.posterior.groups import GroupFinder
+from co3.posterior.groups import GroupFinder, study
 
 TWO = np.arange(100) % 2
 
@@ -37,6 +41,28 @@ def test_noise_is_not_stuck_and_shrinks_with_more_draws():
     assert (short.groups, short.stuck, long.groups) == (False, False, True)
     assert short.shortfall > 2
     assert short.prediction_error == pytest.approx(15 * long.prediction_error, rel=0.25)
+
+
+@pytest.mark.parametrize(
+    ("kept", "sweeps", "slow"), [(1, 400, False), (20, 400, True), (20, 60, False)]
+)
+def test_chains_that_keep_their_labels_for_long_are_slow(kept, sweeps, slow):
+    factors, truth = bell(300)
+    drawn = known_fit(factors, truth, width=6, shape=(4, 10)).row_draws
+    drawn = drawn[:, np.arange(10) // kept].copy()
+    drawn[:, ::3] = known_fit(factors, truth, width=6, shape=(8, 4)).row_draws[4:]
+    fit = known_fit(factors, truth, width=6, drawn=drawn)
+    found = settling(Fit(fit.layers, fit.model, fit.draws, replace(fit.run, sweeps=sweeps)))
+    assert (found.groups, found.slow) == (False, slow)
+
+
+@pytest.mark.parametrize("chains", [2, 3, 4, 5, 8, 16])
+def test_splits_of_the_chains_differ_as_much_as_they_can(chains):
+    halves = study._first_halves(chains)
+    assert {len(half) for half in halves} == {chains // 2}
+    assert len(set(map(frozenset, halves))) == (1 if chains == 2 else 3)
+    if chains % 4 == 0:
+        assert {len({*a} & {*b}) for a, b in combinations(halves, 2)} == {chains // 4}
 
 
 def test_halves_foretell_the_agreement_of_two_runs():

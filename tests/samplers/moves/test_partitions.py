@@ -11,7 +11,7 @@ from exact import FAIL, PASS, Enumeration, largest_z, statistics
 
 import co3
 from co3.model.target import Target
-from co3.samplers import urn
+from co3.samplers import seats, urn
 from co3.samplers.allocation import Allocation
 from co3.samplers.blocks import BlockSampler
 from co3.samplers.conditionals import Prepared
@@ -124,7 +124,7 @@ def test_relabel(matrix, clusters):
     ],
 )
 def test_broken_relabel_fails(monkeypatch, name, broken):
-    monkeypatch.setattr(relabel, name, broken)
+    monkeypatch.setattr(seats, name, broken)
     assert relabel_z(2500) > FAIL
 
 
