@@ -7,6 +7,8 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +28,20 @@ def both(
     **options: Any,
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The figures of trial.py for this tree, then for the release."""
+    with _laid_out(data, held_out, summarised, options) as folder:
+        return _trial(folder, _ROOT), _trial(folder, _check_out(folder / "release"))
+
+
+def alone(data: co3.OrdinalMatrix, held_out: co3.HeldOut, **options: Any) -> dict[str, Any]:
+    """The same for this tree only."""
+    with _laid_out(data, held_out, True, options) as folder:
+        return _trial(folder, _ROOT)
+
+
+@contextmanager
+def _laid_out(
+    data: co3.OrdinalMatrix, held_out: co3.HeldOut | None, summarised: bool, options: dict[str, Any]
+) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         sparse.save_npz(folder / "codes.npz", data.codes)
@@ -33,7 +49,7 @@ def both(
             np.save(folder / "held_out.npy", [held_out.rows, held_out.columns, held_out.answers])
         settings = {"levels": data.levels, "options": options, "summarised": summarised}
         (folder / "settings.json").write_text(json.dumps(settings))
-        return _trial(folder, _ROOT), _trial(folder, _check_out(folder / "release"))
+        yield folder
 
 
 def _check_out(tree: Path) -> Path:

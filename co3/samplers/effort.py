@@ -75,9 +75,8 @@ class Effort:
         for section in target.sections:
             self.partitions.append(PartitionEffort.of(section.shape[1], section.shape[1] / columns))
         self.probit_chance = PROBIT_CHANCE / len(target.sections) ** 0.5
-        # A section of a few questions has small tables, and leans on its own variances.
-        if len(target.sections) == 1 and max(rows, columns) > LONG_SIDE:
-            self.probit_chance = LONG_PROBIT_CHANCE
+        if max(rows, columns) > LONG_SIDE:
+            self.probit_chance = min(self.probit_chance, LONG_PROBIT_CHANCE)
         steady = min(STEADY_GLIDE_COLUMNS, STEADY_GLIDE_CELLS / rows) * has_short_rows(target)
         self._rows, self._glide_chance = rows, min(1.0, steady / _row_width(target))
         self.basis_chance = BASIS_CHANCE

@@ -301,6 +301,7 @@ def test_a_section_that_stretches_the_shared_rows_fails(monkeypatch):
 def glide_z(monkeypatch, model=None, replicates=600):
     """As `move_z`; without a model, for sections. A few leaps show a fault as well as many."""
     monkeypatch.setattr(glide, "_LEAPS", 3)
+    monkeypatch.setitem(globals(), "SHAPE", (20, 2))  # many rows with a choice
     rng, changes = np.random.default_rng(1), []
     for _ in range(replicates):
         if model is None:
@@ -329,8 +330,15 @@ def test_glide_rests_on_its_ratio_and_not_on_its_gradient(monkeypatch):
     assert glide_z(monkeypatch, LEARNED, 200) > FAIL
 
 
-def test_a_glide_that_keeps_the_old_labels_fails(monkeypatch):
-    monkeypatch.setattr(Seats, "choose", lambda self, *given: self.labels)
+@pytest.mark.parametrize(
+    ("name", "broken"),
+    [
+        ("choose", lambda self, *given: self.labels),
+        ("barred", lambda self: np.zeros((len(self.order), len(self.first)), dtype=bool)),
+    ],
+)
+def test_a_glide_that_keeps_the_labels_or_ignores_first_members_fails(monkeypatch, name, broken):
+    monkeypatch.setattr(Seats, name, broken)
     assert glide_z(monkeypatch, LEARNED) > FAIL
 
 
