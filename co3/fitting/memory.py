@@ -3,6 +3,7 @@
 from co3._util.spelling import option
 from co3.fitting.free_memory import available_bytes
 from co3.model.target import Target
+from co3.samplers.effort import MOST_GLIDE_ENTRIES, has_short_rows
 from co3.samplers.tallies import SPARSE_COST
 
 # Jobs below this are not worth a look at the machine.
@@ -47,6 +48,9 @@ def _needs(target: Target, sampler: str, draws: int, chains: int, workers: int) 
         for items, clusters in zip(target.shape, bounds[::-1], strict=True)
     )
     tables = 8.0 * layout.channels * (12 * blocks + max(bounds) * layout.width**2 / target.bundles)
+    if has_short_rows(target):
+        slots = bounds[1] * layout.channels
+        tables += 5.0 * min(MOST_GLIDE_ENTRIES, rows * (bounds[0] + slots))
     smaller = f"{option('max_clusters')} (now {bounds[0]} and {bounds[1]}), {option('dim')}"
     return needs | {
         "Use fewer rows or columns": 5.0 * stored + 16 * (rows + columns) * (layout.width + 10),

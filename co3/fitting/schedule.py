@@ -122,13 +122,14 @@ def _by_size(target: Target) -> _Plan:
     cells = sum(layer.codes.nnz for layer in target.layers)
     if cells > 5_000_000:
         return _Plan(60, 120, "groups")
-    if sum(target.shape) > 5000:
+    is_long = sum(target.shape) > 5000
+    # The chains of a short survey can drift in step for a hundred sweeps, and so agree too soon.
+    if has_short_rows(target):
+        return _Plan(200, 400 if is_long else 2000, "groups")
+    if is_long:
         return _Plan(80, 400, "groups")
     if cells > 500_000:
         return _Plan(100, 800, "groups")
-    # Their chains can drift in step for a hundred sweeps, and so agree too soon.
-    if has_short_rows(target):
-        return _Plan(200, 2000, "groups")
     # More data means more clusters, and those take thousands of sweeps to converge.
     if cells > 10_000 or sum(target.shape) > 500:
         return _Plan(100, 2000, "groups")

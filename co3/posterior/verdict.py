@@ -179,7 +179,7 @@ class Verdict:
                 "certainty, which counts the disagreement between chains. More "
                 f"{option('chains')} show how many modes there are."
             )
-        if self.convergence.long_enough and self.finder.settling.slow:
+        if self.finder.settling.slow:
             times = 2 if self.finder.settling.shortfall <= 2 else 4
             return (
                 "Each chain changes its groups only slowly, so more chains will help more than "

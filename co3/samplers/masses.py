@@ -54,9 +54,12 @@ def _information(section: Target) -> tuple[Floats, Floats]:
         np.append(layer.level_counts, (layer.n_missing, layer.n_observed) * layout.informative)
         for layer in section.layers
     ]
-    counts = np.concatenate(outcomes) + 0.5
+    is_empty, counts = np.concatenate(outcomes) == 0, np.concatenate(outcomes) + 0.5
     cells = np.bincount(layout.channel_part, counts)[layout.channel_part]
     quantiles = ndtri((counts / cells).cumsum()[layout.below] - layout.cut_part)
     heights, weights = np.exp(-0.5 * quantiles**2) / np.sqrt(2 * np.pi), cells**2 / counts
     means = np.bincount(layout.channel_part, weights * heights.dot(layout.difference) ** 2)
-    return means.astype(float), heights**2 * np.abs(layout.difference).dot(weights)
+    cuts = heights**2 * np.abs(layout.difference).dot(weights)
+    # The cutoffs around a level that nobody chose would run into each other. So they stay.
+    cuts[is_empty[layout.below] | is_empty[layout.below + 1]] = np.inf
+    return means.astype(float), cuts

@@ -97,6 +97,16 @@ def test_the_size_chooses_what_to_wait_for(shape, until):
 
 
 @pytest.mark.parametrize(
+    ("shape", "lengths"),
+    [((600, 5), (200, 2000)), ((6000, 5), (200, 400)), ((600, 40), (100, 2000))],
+)
+def test_short_surveys_of_any_length_are_first_checked_later(shape, lengths):
+    target = Target({"answers": co3.OrdinalMatrix(np.eye(*shape))}, co3.Model())
+    chosen = schedule.choose_schedule(target, "blocks", None, None, None)
+    assert (chosen.sweeps, chosen.limit) == lengths
+
+
+@pytest.mark.parametrize(
     ("options", "message"),
     [({"until": "done"}, "'groups' or 'clusters'"), ({"until": "groups", "sweeps": 9}, "only one")],
 )

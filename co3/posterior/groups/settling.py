@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from co3._util.arrays import Floats, Ints
+from co3.posterior.convergence import FEWEST_JUDGED
 from co3.posterior.groups.study import Study
 from co3.posterior.panels import Panel
 from co3.posterior.partitions import evenly
@@ -86,7 +87,9 @@ class Settling:
         Twice the chains halve the variance. With a chain effect E, twice the sweeps have last
         left E / (E + 1) of it.
         """
-        return self._posterior.run.sweeps >= _TELLING_SWEEPS and self._chain_effect > _SLOW
+        run, draws = self._posterior.run, self._posterior.draws.log_likelihood.shape[1]
+        is_telling = run.sweeps >= _TELLING_SWEEPS and draws >= FEWEST_JUDGED
+        return is_telling and not run.interrupted and self._chain_effect > _SLOW
 
     def _shortfalls(self) -> Iterator[float]:
         yield self.prediction_error / _MOST_PREDICTION_ERROR

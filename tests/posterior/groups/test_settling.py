@@ -44,15 +44,20 @@ def test_noise_is_not_stuck_and_shrinks_with_more_draws():
 
 
 @pytest.mark.parametrize(
-    ("kept", "sweeps", "slow"), [(1, 400, False), (20, 400, True), (20, 60, False)]
+    ("kept", "run", "slow"),
+    [
+        (1, {"sweeps": 400}, False),
+        (20, {"sweeps": 400}, True),
+        (20, {"sweeps": 60}, False),
+        (20, {"sweeps": 400, "interrupted": True}, False),
+    ],
 )
-def test_chains_that_keep_their_labels_for_long_are_slow(kept, sweeps, slow):
-    factors, truth = bell(300)
-    drawn = known_fit(factors, truth, width=6, shape=(4, 10)).row_draws
-    drawn = drawn[:, np.arange(10) // kept].copy()
-    drawn[:, ::3] = known_fit(factors, truth, width=6, shape=(8, 4)).row_draws[4:]
+def test_chains_that_keep_their_labels_for_long_are_slow(kept, run, slow):
+    factors, truth = bell(1000)
+    free, still = np.split(known_fit(factors, truth, width=6, shape=(8, 20)).row_draws, 2)
+    drawn = np.where(np.arange(20)[:, None] % 2, free, still[:, np.arange(20) // kept])
     fit = known_fit(factors, truth, width=6, drawn=drawn)
-    found = settling(Fit(fit.layers, fit.model, fit.draws, replace(fit.run, sweeps=sweeps)))
+    found = settling(Fit(fit.layers, fit.model, fit.draws, replace(fit.run, **run)))
     assert (found.groups, found.slow) == (False, slow)
 
 

@@ -83,6 +83,11 @@ def test_a_short_survey_glides_and_resumes_with_the_draws_of_an_unbroken_run():
         np.testing.assert_array_equal(*(getattr(x.draws, field.name) for x in (whole, resumed)))
 
 
+def test_a_level_that_nobody_chose_does_not_stop_the_glide():
+    data = co3.OrdinalMatrix(np.array([1, 2, 4, 5])[short_survey(500)], levels=range(1, 6))
+    assert co3.fit(data, sweeps=60, chains=1, seed=1).run.acceptance["glide"] > 0.4
+
+
 def test_short_steps_keep_the_energy(monkeypatch):
     ratios = []
     monkeypatch.setattr(effort, "GLIDE_ROWS", 0)
