@@ -64,8 +64,8 @@ print(f"{survey.n_missing:,} cells are missing and {survey.n_excluded:,} exclude
 # %% [markdown]
 # ## Fit, and choose the groups
 #
-# So few answers say little about each person, and the chains are slow to agree. Read the
-# verdict before going on: groups that have not settled are provisional, and so is all that follows.
+# So few answers say little about each person, so read the verdict before going on. Groups that
+# have not settled are provisional, and so is all that follows. We need no fine clusters.
 
 # %%
 fit = co3.fit(survey, seed=1)
