@@ -65,7 +65,7 @@ plt.show()
 # ## Fit, and read the verdict first
 #
 # co3 runs four chains, each from its own guess, until they agree on the groups. If they reach their
-# limit first, the verdict says so, and `print(fit.diagnostics)` adds how long to run. The *fine
+# limit first, the verdict says so, and `print(fit.diagnostics)` adds what to do. The *fine
 # clusters* are the model's own division, often into dozens. They need not settle for this page.
 
 # %%

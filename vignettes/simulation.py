@@ -160,7 +160,8 @@ table(both.swaplevel().loc[list(PUBLISHED)].rename(columns=TITLES), digits=3)
 gaps = (ours - published)[["row_ari", "column_ari"]].stack().dropna()
 if len(gaps):
     say(
-        f"Our mean ARIs differ from the published ones by {gaps.min():+.2f} to {gaps.max():+.2f}. "
+        "Our mean ARIs differ from the published ones by "
+        f"{gaps.min():+z.2f} to {gaps.max():+z.2f}. "
         "They need not agree: the paper gives neither its mixture components nor its cutoffs, and "
         "how far apart the clusters lie decides how well any method can do."
     )
