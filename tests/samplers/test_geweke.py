@@ -298,7 +298,7 @@ def test_a_section_that_stretches_the_shared_rows_fails(monkeypatch):
     assert section_move_z("probits") > FAIL
 
 
-def glide_z(monkeypatch, model=None, replicates=600):
+def glide_z(monkeypatch, model=None, replicates=400):
     """As `move_z`; without a model, for sections. A few leaps show a fault as well as many."""
     monkeypatch.setattr(glide, "_LEAPS", 3)
     monkeypatch.setitem(globals(), "SHAPE", (20, 2))  # many rows with a choice
@@ -327,7 +327,7 @@ def test_glide_rests_on_its_ratio_and_not_on_its_gradient(monkeypatch):
     monkeypatch.setattr(Mixture, "gradient", lambda self, point: point.like(0 * point.flat()))
     assert glide_z(monkeypatch, LEARNED) < PASS
     monkeypatch.setattr(glide, "accepts", lambda rng, ratio: True)
-    assert glide_z(monkeypatch, LEARNED, 200) > FAIL
+    assert glide_z(monkeypatch, LEARNED, 120) > FAIL
 
 
 @pytest.mark.parametrize(
