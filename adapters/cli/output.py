@@ -68,10 +68,10 @@ class Output:
         ]
         diagnostics = fit.diagnostics
         is_settled = diagnostics.groups_settled and diagnostics.predictions_settled
-        sweeps = diagnostics.suggested_sweeps
+        needs_sweeps = not is_settled and not fit.results.finder.settling.slow
         if fit.run.interrupted:
             parts.append(f"To finish the run: {resume_command(folder)}")
-        elif not is_settled and not fit.results.finder.settling.slow and sweeps:
+        elif needs_sweeps and (sweeps := diagnostics.suggested_sweeps):
             parts.append(
                 f"A comparison cannot be extended. To run longer, repeat it with --sweeps {sweeps}"
                 if comparison

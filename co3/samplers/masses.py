@@ -34,13 +34,14 @@ class Masses:
         moves = target.sections[0].layout.is_response.repeat(target.layout.dim)
         least = [np.where(moves, prior.precision.diagonal(), np.inf) for prior in target.priors]
         rows = np.tile(least[0], (len(sizes), 1))
-        for section, state, known in zip(target.sections, states, self._information, strict=True):
+        sections = zip(target.sections, states, self._information, strict=True)
+        for section, state, (on_means, on_cuts) in sections:
             layout = section.layout
-            means = (known[0] / state.variances)[layout.factor_part]
+            means = (on_means / state.variances)[layout.factor_part]
             rows += np.outer(_ROW_MARGIN * sizes / section.shape[0], means * self._squares[1])
             shares = state.columns.sizes() / section.shape[1]
             columns.append(least[1] + np.outer(shares, means * self._squares[0]))
-            cuts = (known[1] / state.variances[layout.cut_part])[layout.response_cuts]
+            cuts = (on_cuts / state.variances[layout.cut_part])[layout.response_cuts]
             cutoffs.append(
                 cuts + (target.model.cutoff_scale**-2 if target.learns_cutoffs else np.inf)
             )
@@ -54,7 +55,8 @@ def _information(section: Target) -> tuple[Floats, Floats]:
         np.append(layer.level_counts, (layer.n_missing, layer.n_observed) * layout.informative)
         for layer in section.layers
     ]
-    is_empty, counts = np.concatenate(outcomes) == 0, np.concatenate(outcomes) + 0.5
+    seen = np.concatenate(outcomes)
+    is_empty, counts = seen == 0, seen + 0.5
     cells = np.bincount(layout.channel_part, counts)[layout.channel_part]
     quantiles = ndtri((counts / cells).cumsum()[layout.below] - layout.cut_part)
     heights, weights = np.exp(-0.5 * quantiles**2) / np.sqrt(2 * np.pi), cells**2 / counts
