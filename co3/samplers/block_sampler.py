@@ -98,7 +98,7 @@ class BlockSampler:
             clusters = births_and_deaths(rng, view, counts, clusters, plan.visit_rate)
         clusters = relabel(rng, view, counts, clusters)
         blocks = counts.totals(clusters.labels, len(clusters.factors))
-        weighed = update_factors(rng, view, blocks, clusters)
+        weighed = update_factors(rng, view, blocks, clusters, overrelaxed=self.rates.overrelaxes)
         if plan.pairs and rng.random() < plan.split_chance:
             pairs = pick_pairs(rng, self.positions[partition], plan.pairs)
             weighed = split_and_merge(rng, view, counts, weighed, pairs, plan.cheap_members)

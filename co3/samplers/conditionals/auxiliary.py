@@ -6,15 +6,15 @@ They are a random order of the items, and a weight w for each cluster: the prior
 that come later. So no cluster can empty, and none gets a new first member.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from co3._util.arrays import Bools, Floats, Ints
+from co3.samplers.core.categorical import Categoricals
 from co3.samplers.core.state import Clusters
 from co3.samplers.counts.item_counts import Counts
-
-_RUN = 16
 
 
 class AuxiliaryWeights(NamedTuple):
@@ -32,10 +32,20 @@ class AuxiliaryWeights(NamedTuple):
     def choose(self, rng: np.random.Generator, counts: Counts, table: Floats) -> Ints:
         """New labels, given the clusters' (cluster, slot) table of log probabilities."""
         labels = np.empty_like(self.labels)
-        for run, scores in counts.scores(table):
-            scores += self.log_weights
-            np.putmask(scores, _closed(self.order[run], self.first), -np.inf)
-            labels[run] = _choose(rng, scores)
+        for run, odds in self._odds(counts, table):
+            labels[run] = odds.quantile(rng.random(run.stop - run.start))
+        return np.where(self._are_first, self.labels, labels)
+
+    def turn(self, rng: np.random.Generator, counts: Counts, table: Floats) -> Ints:
+        """A step that keeps the distribution of `choose`, and leaves a label as often as any can.
+
+        An item's clusters lie around a circle, each with an arc as long as its probability. The
+        item takes a random point of its own arc, and goes to the opposite one (Neal, 2024).
+        """
+        labels = np.empty_like(self.labels)
+        for run, odds in self._odds(counts, table):
+            own = self.labels[run]
+            labels[run] = odds.quantile((odds.rank(own, rng.random(len(own))) + 0.5) % 1.0)
         return np.where(self._are_first, self.labels, labels)
 
     def barred(self) -> Bools:
@@ -43,6 +53,12 @@ class AuxiliaryWeights(NamedTuple):
         barred, firsts = _closed(self.order, self.first), self._are_first
         barred[firsts] = self.labels[firsts, None] != np.arange(len(self.first))
         return barred
+
+    def _odds(self, counts: Counts, table: Floats) -> Iterator[tuple[slice, Categoricals]]:
+        for run, scores in counts.scores(table):
+            scores += self.log_weights
+            np.putmask(scores, _closed(self.order[run], self.first), -np.inf)
+            yield run, Categoricals(scores)
 
     @property
     def _are_first(self) -> Bools:
@@ -55,24 +71,3 @@ def _log_weights(rng: np.random.Generator, sizes: Ints) -> Floats:
 
 def _closed(order: Floats, first: Floats) -> Bools:
     return order[:, None] < first
-
-
-def _choose(rng: np.random.Generator, scores: Floats) -> Ints:
-    """One draw for each row of log weights, which are overwritten."""
-    scores -= scores.max(axis=1, keepdims=True)
-    # Underflow is slow, and a weight of exp(-600) is never drawn either.
-    weights = np.exp(np.maximum(scores, -600.0, out=scores), out=scores)
-    heights = 1.0 - rng.random(len(scores))
-    if weights.shape[1] <= 3 * _RUN:
-        cumulative = weights.cumsum(axis=1)
-        return np.asarray((cumulative >= (heights * cumulative[:, -1])[:, None]).argmax(axis=1))
-    # Running sums are slow, so among many clusters the same draw is found run by run.
-    clusters, rows = np.arange(weights.shape[1]), np.arange(len(weights))
-    starts = np.append(clusters[::_RUN], len(clusters))
-    before = weights.dot(clusters[:, None] < starts)
-    heights *= before[:, -1]
-    run = (before[:, 1:] >= heights[:, None]).argmax(axis=1)
-    members = np.minimum(starts[run, None] + np.arange(_RUN), len(clusters) - 1)
-    within = weights[rows[:, None], members].cumsum(axis=1)
-    passed = (within < (heights - before[rows, run])[:, None]).sum(axis=1)
-    return np.asarray(members[rows, np.minimum(passed, _RUN - 1)])

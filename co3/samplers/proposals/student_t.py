@@ -52,6 +52,19 @@ class Proposal(NamedTuple):
         draws = self.mode + (white[..., None, :] @ self.inverse_root)[..., 0, :]
         return np.asarray(draws.reshape(*shape[:-2], -1))
 
+    def opposite(self, rng: np.random.Generator, factors: Floats, correlation: float) -> Floats:
+        """A step from these factors that is reversible with respect to q, across its mode.
+
+        A t is a normal with a random scale. The scale is drawn given the factors, and the normal
+        then takes Adler's (1981) overrelaxed step.
+        """
+        squares = rng.chisquare(self.freedom + self.mode.shape[-1], self.constant.shape)
+        variance = (1 - correlation**2) * (self.freedom + self.distances(factors)) / squares
+        white = rng.standard_normal(self.mode.shape) * np.sqrt(variance)[..., None]
+        steps = self.mode + correlation * (factors.reshape(self.mode.shape) - self.mode)
+        steps += (white[..., None, :] @ self.inverse_root)[..., 0, :]
+        return np.asarray(steps.reshape(factors.shape))
+
     def distances(self, factors: Floats) -> Floats:
         """Squared, from the mode in units of the spread, by bundle: (..., clusters, bundles)."""
         offsets = factors.reshape(*factors.shape[:-1], *self.mode.shape[1:]) - self.mode

@@ -15,6 +15,7 @@ from co3.samplers.block_sampler import BlockSampler
 from co3.samplers.conditionals import auxiliary
 from co3.samplers.conditionals.cache import Prepared
 from co3.samplers.core import polya_urn
+from co3.samplers.core.categorical import Categoricals
 from co3.samplers.core.state import Clusters, State, whole_state
 from co3.samplers.moves.partitions import births_deaths, relabel, split_merge
 from co3.samplers.moves.partitions.factors import update_factors
@@ -54,12 +55,12 @@ def expected(matrix, clusters=None):
     return enumeration(matrix).expectations(clusters)
 
 
-def chain(matrix, move, sweeps, tries=2):
+def chain(matrix, move, sweeps, **factor_options):
     """``move`` takes and returns clusters as the factor update weighed them."""
 
     def update(rng, partition, view, counts, clusters):
         blocks = counts.totals(clusters.labels, len(clusters.factors))
-        weighed = update_factors(rng, view, blocks, clusters, tries)
+        weighed = update_factors(rng, view, blocks, clusters, **factor_options or {"tries": 2})
         if len(clusters.labels) == 1:
             return weighed
         return move(rng, view, counts, weighed, sampler.positions[partition])
@@ -106,9 +107,9 @@ def split_z(sweeps, matrix="tall", pairs=3, repeats=1):
     return partition_z(matrix, move, sweeps)
 
 
-def factors_z(sweeps, tries=3):
+def factors_z(sweeps, **options):
     trace = []
-    for state in chain("wide", lambda rng, view, counts, weighed, _: weighed, sweeps, tries):
+    for state in chain("wide", lambda rng, view, counts, weighed, _: weighed, sweeps, **options):
         means = (state.rows.factors[:, None] * state.columns.factors).ravel()
         trace.append([*means, *means**2])
     return largest_z(trace, enumeration("wide").factor_expectations(*map(np.array, STARTS["wide"])))
@@ -128,6 +129,12 @@ def test_relabel(matrix, clusters):
 )
 def test_broken_relabel_fails(monkeypatch, name, broken):
     monkeypatch.setattr(auxiliary, name, broken)
+    assert relabel_z(2500) > FAIL
+
+
+def test_a_turn_from_the_middle_of_each_arc_fails(monkeypatch):
+    rank = Categoricals.rank
+    monkeypatch.setattr(Categoricals, "rank", lambda self, own, _: rank(self, own, 0.5))
     assert relabel_z(2500) > FAIL
 
 
@@ -192,9 +199,22 @@ def test_splits_that_stop_at_the_first_success_fail(monkeypatch):
 
 @pytest.mark.parametrize("tries", [1, 3])
 def test_factors(tries):
-    assert factors_z(2000, tries) < PASS
+    assert factors_z(2000, tries=tries) < PASS
 
 
 def test_factors_without_the_proposal_density_fail(monkeypatch):
     monkeypatch.setattr(Proposal, "log_density", lambda self, factors: 0.0)
-    assert factors_z(1000) > FAIL
+    assert factors_z(1000, tries=3) > FAIL
+
+
+def test_overrelaxed_factors():
+    assert factors_z(4000, overrelaxed=True) < PASS
+
+
+def test_overrelaxed_factors_with_too_little_noise_fail(monkeypatch):
+    def timid(self, rng, factors, correlation):
+        mode = self.mode.reshape(factors.shape)
+        return mode + correlation * (factors - mode) + 0.2 * (self.draw(rng) - mode)
+
+    monkeypatch.setattr(Proposal, "opposite", timid)
+    assert factors_z(2000, overrelaxed=True) > FAIL

@@ -11,12 +11,12 @@ from co3.samplers.counts.item_counts import Counts
 def relabel(
     rng: np.random.Generator, view: SideConditional, counts: Counts, clusters: Clusters
 ) -> Clusters:
-    """An exact Gibbs step, given the `AuxiliaryWeights`.
+    """Given the `AuxiliaryWeights`, all but each cluster's first member are independent, with
 
-    All but each cluster's first member choose, with
+        P(item is in an open cluster k) ~ w[k] * likelihood(item's counts | factors[k]).
 
-        P(item joins an open cluster k) ~ w[k] * likelihood(item's counts | factors[k]).
+    Each takes a step that keeps this distribution, and so needs no ratio.
     """
-    labels = AuxiliaryWeights.drawn(rng, clusters).choose(rng, counts, view.cluster_table(clusters))
+    labels = AuxiliaryWeights.drawn(rng, clusters).turn(rng, counts, view.cluster_table(clusters))
     view.acceptance.add("relabel", np.count_nonzero(labels != clusters.labels), len(labels))
     return Clusters(labels, clusters.factors)
