@@ -145,7 +145,7 @@ class GroupView(Narrative):
         taken: dict[int, AnswerShares] = {}
         for summary in self.summaries:
             used = {x.position for x in taken.values()}
-            if own := sorted(summary.distinctive, key=lambda x: x.position in used):
+            if own := sorted(self.distinctive[summary.number], key=lambda x: x.position in used):
                 taken[summary.number] = own[0]
         return taken
 

@@ -32,7 +32,7 @@ def steps_ahead(fit: Fit, schedule: Schedule) -> int:
     if schedule.until != "groups" or schedule.sweeps >= _LONG_RUN:
         return 1
     needed = round(math.log(fit.results.stability.first_shortfall, GROWTH))
-    to_long = math.ceil(math.log(_LONG_RUN / schedule.sweeps, GROWTH))
+    to_long = round(math.log(_LONG_RUN / schedule.sweeps, GROWTH))
     return max(1, min(needed, to_long, _MOST_STEPS))
 
 

@@ -88,8 +88,8 @@ def count_blocks(
     row_offsets = row_labels.astype(np.intp) * (cells.shape[1] * outcomes)
     column_offsets = column_labels.astype(np.intp) * outcomes
     flat = np.zeros(cells.size * outcomes, dtype=np.int64)
-    for rows, columns, codes in stored_cells(matrix.codes, max(CHUNK, flat.size)):
-        flat += np.bincount(row_offsets[rows] + column_offsets[columns] + codes, None, flat.size)
+    for rows, columns, codes in stored_cells(matrix.codes):
+        np.add.at(flat, row_offsets[rows] + column_offsets[columns] + codes, 1)
     counts = flat.reshape(*cells.shape, outcomes)
     missing = cells - counts.sum(axis=2)
     values = matrix.level_values if matrix.ordered else np.full(len(matrix.levels), np.nan)

@@ -23,7 +23,7 @@ class Categoricals:
         if padding := runs * self._run - categories:
             weights = np.concatenate([weights, np.zeros((rows, padding))], axis=1)
         self._weights, self._firsts = weights.reshape(-1, self._run), runs * np.arange(rows)
-        sums = self._weights.dot(np.ones(self._run))
+        sums = weights.ravel() if self._run == 1 else self._weights.dot(np.ones(_RUN))
         ends = sums.reshape(rows, runs).cumsum(axis=1)
         self._sums, self._ends, self._totals = sums, ends, ends[:, -1]
 

@@ -134,7 +134,7 @@ class Counter:
     def _sparse(self, labels: Ints, clusters: int) -> Any:
         slots = self._slots((labels * self.codes - 1).astype(np.int32), slice(None))
         shape = self.items, clusters * self.codes
-        return sparse.csr_array((np.ones(len(slots)), slots, self.cells.starts), shape)
+        return sparse.csr_array((np.ones(len(slots), self._dtype), slots, self.cells.starts), shape)
 
     def _dense(self, labels: Ints, clusters: int) -> NDArray[Any]:
         if len(self.cells.codes) <= _FEW_CELLS:

@@ -22,7 +22,10 @@ class Counts(Protocol):
     def subset(self, items: Ints | slice) -> "Counts": ...
 
     def scores(self, table: Floats) -> Iterator[tuple[slice, Floats]]:
-        """Runs of items with their log-likelihoods under a (clusters, slots) table."""
+        """Runs of items with their log-likelihoods under a (clusters, slots) table.
+
+        A table in single precision gives rougher ones, sooner.
+        """
 
     def totals(self, labels: Ints, clusters: int) -> Floats:
         """The counts of each cluster, (clusters, slots)."""
@@ -47,7 +50,8 @@ class PlainCounts:
 
     def scores(self, table: Floats) -> Iterator[tuple[slice, Floats]]:
         for run in chunks(len(self.values), len(table)):
-            yield run, self.values[run].dot(table.T)
+            scores = self.values[run].astype(table.dtype, copy=False).dot(table.T)
+            yield run, scores.astype(float, copy=False)
 
     def totals(self, labels: Ints, clusters: int) -> Floats:
         return cluster_sums(self.values, labels, clusters)
@@ -58,7 +62,7 @@ class StoredCounts:
 
     Counts are an affine function of tallies: ``empty`` holds those of an item with no stored
     cell, and row c of ``effects`` what one cell with code c adds to each channel. The result is
-    multiplied by each slot's weight.
+    multiplied by each slot's weight, which is its channel's.
     """
 
     def __init__(self, tallies: Any, effects: Floats, empty: Floats, weights: Floats) -> None:
@@ -83,12 +87,12 @@ class StoredCounts:
         return StoredCounts(self.tallies[items], self.effects, self.empty, self.weights)
 
     def scores(self, table: Floats) -> Iterator[tuple[slice, Floats]]:
-        table = table * self.weights
-        by_code = table.reshape(-1, self.effects.shape[1]).dot(self.effects.T)
-        weights = np.ascontiguousarray(by_code.reshape(len(table), -1).T)
-        constant = table.dot(self.empty)
+        channels = self.effects.shape[1]
+        by_code = table.reshape(-1, channels).dot((self.effects * self.weights[:channels]).T)
+        weights = np.ascontiguousarray(by_code.reshape(len(table), -1).T, table.dtype)
+        constant = table.dot(self.empty * self.weights)
         for run in self._runs(len(table)):
-            scores = self.tallies[run].astype(float, copy=False) @ weights
+            scores = (self.tallies[run] @ weights).astype(float, copy=False)
             scores += constant
             yield run, scores
 

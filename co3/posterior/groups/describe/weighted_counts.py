@@ -56,7 +56,8 @@ class WeightedCounts:
         """Units are the other side's items of one label. A member's cells count as one case."""
         own = np.arange(len(members))
         blocks = count_blocks(matrix, *((labels, own) if axis else (own, labels)))
-        counts = np.dstack([blocks.counts, blocks.missing]).swapaxes(0, axis).astype(float)
+        outcomes = blocks.counts, blocks.missing[..., None]
+        counts = np.concatenate(outcomes, axis=2, dtype=float).swapaxes(0, axis)
         factors = _factors(members, weights)
         products = np.array(
             [[(unit.T * noise) @ unit for unit in counts.swapaxes(0, 1)] for noise in factors[2].T]

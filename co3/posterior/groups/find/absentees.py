@@ -10,8 +10,10 @@ With more answers, the odds on the gaps fall. The answers then need no help, and
 tie the item to the few others that its chain happens to keep it with for hundreds of sweeps.
 """
 
+import math
 from collections.abc import Sequence
 from functools import reduce
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -102,40 +104,53 @@ class Cells:
         others: Ints | slice = slice(None),
     ) -> None:
         self._outcomes, self._axis, self._others = outcomes, axis, others
-        is_answer = stored.data <= outcomes.levels
-        self._answers, self._excluded = stored.copy(), stored.copy()
-        self._answers.data[~is_answer], self._excluded.data[is_answer] = 0, 0
-        self._answers.eliminate_zeros()
-        self._excluded.eliminate_zeros()
+        width, is_answer = outcomes.shape[1 - axis], stored.data <= outcomes.levels
+        self._answers = _Tally(stored, is_answer, stored.data - 1, outcomes.levels, width)
+        self._excluded = _Tally(stored, ~is_answer, np.zeros_like(stored.data), 1, width)
 
     def log_likelihoods(self, draw: int, clusters: int) -> tuple[Floats, Floats]:
         """(item, cluster): of the answers, and of which cells are gaps."""
         outcomes, axis = self._outcomes, self._axis
         others = outcomes.labels[1 - axis][draw][self._others].astype(np.intp)
         levels = block_table(outcomes, draw, axis, ANSWERS, _logs)[:clusters]
-        answered, width = others[self._answers.indices], outcomes.shape[1 - axis]
-        slots = answered * outcomes.levels + self._answers.data - 1
-        answers = _sums(self._answers, slots, levels.reshape(clusters, -1).T)
+        counts = self._answers(others)
+        answers = counts @ levels.reshape(clusters, -1).T
         if not outcomes.informative:
             return answers, np.zeros_like(answers)
         missing, observed = block_table(outcomes, draw, axis, ABSENCE, _logs)[:clusters].T
         # Every cell is first taken for a gap, and the stored ones are then put right.
-        gaps = _sums(self._answers, answered, observed - missing)
-        gaps += np.bincount(others, minlength=width).astype(np.float32) @ missing
-        if self._excluded.nnz:
-            gaps -= _sums(self._excluded, others[self._excluded.indices], missing)
+        gaps = counts @ (observed - missing).repeat(outcomes.levels, axis=0)
+        gaps += np.bincount(others, minlength=len(missing)).astype(np.float32) @ missing
+        if len(self._excluded):
+            gaps -= self._excluded(others) @ missing
         return answers, gaps
 
 
-def _sums(cells: sparse.csr_array, slots: Ints, table: Floats) -> Floats:
-    """(item, cluster): sums of a (slot, cluster) table, given each stored cell's slot."""
-    items, width = cells.shape[0], len(table)
-    if items * width > _FEW_COUNTS:
-        ones = np.ones(len(slots), dtype=np.float32)
-        return np.asarray(sparse.csr_array((ones, slots, cells.indptr), (items, width)) @ table)
-    firsts = np.arange(0, items * width, width).repeat(np.diff(cells.indptr))
-    counts = np.bincount(firsts + slots, minlength=items * width)
-    return np.asarray(counts.reshape(items, width).astype(np.float32) @ table)
+class _Tally:
+    """Some stored cells, to be counted by item, the other side's cluster and one of some kinds."""
+
+    def __init__(
+        self, stored: sparse.csr_array, chosen: Bools, kinds: Ints, count: int, clusters: int
+    ) -> None:
+        items, self._count = stored.shape[0], count
+        self._shape = items, clusters * count
+        self._starts = np.append(0, chosen.cumsum())[stored.indptr]
+        self._others, self._offsets = stored.indices[chosen], kinds[chosen].astype(np.intp)
+        self._is_dense = items * clusters * count <= _FEW_COUNTS + len(self)
+        if self._is_dense:
+            self._offsets += (np.arange(items) * clusters * count).repeat(np.diff(self._starts))
+
+    def __len__(self) -> int:
+        return len(self._others)
+
+    def __call__(self, labels: Ints) -> Any:
+        """(item, cluster * kind), dense or sparse."""
+        places = (labels * self._count).take(self._others)
+        places += self._offsets
+        if self._is_dense:
+            counts = np.bincount(places, minlength=math.prod(self._shape))
+            return counts.reshape(self._shape).astype(np.float32)
+        return sparse.csr_array((np.ones(len(self), np.float32), places, self._starts), self._shape)
 
 
 def _logs(probabilities: Floats) -> Floats:

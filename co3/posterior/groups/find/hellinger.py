@@ -9,11 +9,12 @@ so products with them need only each draw's table of blocks.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import accumulate
 
 import numpy as np
 from scipy import sparse
 
-from co3._util.arrays import Floats, Ints
+from co3._util.arrays import Floats, Ints, joined
 from co3.posterior.core.cell_probabilities import CellProbabilities
 from co3.posterior.core.posterior import Posterior
 from co3.posterior.core.submatrices import Submatrix
@@ -64,17 +65,16 @@ class HellingerProfiles:
         self._parts = [
             _part(some, axis, weight / total) for some, weight in zip(others, weights, strict=True)
         ]
-        labels, self.width = [], 0
-        for some in own:
-            if by == "answers" and posterior.informative:
-                labels.append(
-                    self.width + placed_by_answers(some, axis, draws, posterior.missingness_weight)
-                )
-            else:
-                labels.append(self.width + some[0].outcomes.labels[axis][draws])
-            self.width += some[0].outcomes.shape[axis]
-        self.labels: Ints = np.hstack(labels)
         widths = [some[0].outcomes.shape[axis] for some in own]
+        self.width = sum(widths)
+        labels, narrowest = [], np.min_scalar_type(self.width - 1)
+        for some, first in zip(own, accumulate(widths, initial=0), strict=False):
+            if by == "answers" and posterior.informative:
+                drawn = placed_by_answers(some, axis, draws, posterior.missingness_weight)
+            else:
+                drawn = some[0].outcomes.labels[axis][draws]
+            labels.append(np.add(drawn, first, dtype=narrowest, casting="unsafe"))
+        self.labels: Ints = joined(labels, axis=1)
         self.cluster_sections = np.repeat(np.arange(len(own)), widths)
         self.cells = np.concatenate([_cells(some, axis, by) for some in own])
         layers = 1 if posterior.sections else len(submatrices)

@@ -48,7 +48,7 @@ class AnswerShares:
 
 @dataclass(frozen=True)
 class GroupSummary:
-    """Who is in a group, and what sets it apart."""
+    """Who is in a group."""
 
     number: int
     name: str
@@ -59,7 +59,6 @@ class GroupSummary:
     certainty: float
     label: str  # from the notes; empty if they say nothing
     description: list[tuple[str, str]]
-    distinctive: list[AnswerShares]
 
     @property
     def size(self) -> int:
@@ -248,17 +247,7 @@ class Narrative:
         members = self._typical[self.found.labels[self._typical] == group]
         certainty = float(self.found.certainty[members].mean())
         said = self.notes.label(members), self.notes.describe(members)
-        return GroupSummary(
-            group,
-            self.names[group],
-            members,
-            share,
-            low,
-            high,
-            certainty,
-            *said,
-            self._distinctive.get(group, []),
-        )
+        return GroupSummary(group, self.names[group], members, share, low, high, certainty, *said)
 
     def examples(self, summary: GroupSummary, most: int = 3, limit: int = 60) -> str:
         """A few typical members; none of rows that have only numbers."""
@@ -298,15 +287,14 @@ class Narrative:
         return np.asarray(order[self.found.placed[order]])
 
     @cached_property
-    def _distinctive(self) -> dict[int, list[AnswerShares]]:
-        found: dict[int, list[AnswerShares]] = {}
+    def distinctive(self) -> list[list[AnswerShares]]:
+        """What sets each group apart, by number."""
+        found: list[list[AnswerShares]] = [[] for _ in range(self.found.count)]
         if self.found.count > 1:
             table = self.groups.distinctive(self.side, top=10, weights=self.weights)
             for line in table.to_dict("records"):
-                found.setdefault(line["group"], []).append(
-                    self._answer_shares(line, ["share", "others"])
-                )
-        return {group: self._unrepeated(own) for group, own in found.items()}
+                found[line["group"]].append(self._answer_shares(line, ["share", "others"]))
+        return [self._unrepeated(own) for own in found]
 
     def _of_all_groups(self, table: pd.DataFrame) -> list[AnswerShares]:
         shares = [f"share_{group}" for group in range(self.found.count)]

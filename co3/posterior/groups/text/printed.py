@@ -95,10 +95,8 @@ def _disagreement(rows: Narrative) -> Iterator[Part]:
     if 1 < count <= _SIDE_BY_SIDE and rows.dividing:
         yield Paragraph("the share of each group with that answer", lead="What divides them most:")
         yield _shares(rows, rows.dividing[:5])
-    contrasts = [
-        (x.number, contrast) for x in rows.shown[:_LISTED] for contrast in x.distinctive[:2]
-    ]
-    if count > 2 and contrasts:
+    shown = [x.number for x in rows.shown[:_LISTED]] if count > 2 else []
+    if contrasts := [(group, x) for group in shown for x in rows.distinctive[group][:2]]:
         yield Paragraph(lead="What sets each group apart:")
         lines = [
             [_name(rows, group), *_answer_line(rows, contrast, contrast.shares)]
