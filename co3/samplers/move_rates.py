@@ -11,11 +11,11 @@ from co3._util.arrays import Floats
 from co3.model.target import Target
 
 # Relabelling and new factors run in every sweep. The other moves run at random, this often.
-BIRTH_CHANCE, SPLIT_CHANCE, PROBIT_CHANCE, BASIS_CHANCE = 0.25, 0.45, 0.6, 0.25
-# On a longer side than this, clusters are large: splits seldom succeed, and births do more.
-LONG_SIDE, LONG_BIRTH_CHANCE, LONG_SPLIT_CHANCE = 1000, 0.75, 0.15
-# Its tables are large too, and its cutoffs and variances so well known that they seldom matter.
-LONG_PROBIT_CHANCE = 0.3
+BIRTH_CHANCE, SPLIT_CHANCE, PROBIT_CHANCE, BASIS_CHANCE = 0.75, 0.4, 0.3, 0.2
+# Each section's cutoffs and variances cost a round of moves, so beyond so many they run less often.
+FEW_SECTIONS = 4
+# On a longer side than this, clusters are large, and splits seldom succeed.
+LONG_SIDE, LONG_SPLIT_CHANCE = 1000, 0.15
 # A learned base measure brings hundreds of small clusters. Single items then make and end them
 # readily, so splits and merges add little: they run at this share of their chance, on fewer pairs.
 LEARNED_SPLIT_SHARE, LEARNED_PAIRS = 0.2, 60
@@ -54,12 +54,10 @@ class PartitionRates(NamedTuple):
 
     @classmethod
     def of(cls, items: int, share: float, learned: bool) -> "PartitionRates":
-        is_long = items > LONG_SIDE
         pairs = min(
             math.ceil(PAIRS_BY_ITEM * min(items, (items - 1) ** 2 / SHORT_SIDE)), MOST_PAIRS
         )
-        births = LONG_BIRTH_CHANCE if is_long else BIRTH_CHANCE
-        splits = LONG_SPLIT_CHANCE if is_long else SPLIT_CHANCE
+        births, splits = BIRTH_CHANCE, LONG_SPLIT_CHANCE if items > LONG_SIDE else SPLIT_CHANCE
         visit_rate = min(1.0, (VISITS + VISITS_BY_ROOT * items**0.5) / items)
         if learned:
             visit_rate = max(visit_rate, min(LEARNED_VISIT_RATE, LEARNED_VISITS / items))
@@ -93,9 +91,7 @@ class MoveRates:
         for section in target.sections:
             items = section.shape[1]
             self.partitions.append(PartitionRates.of(items, items / columns, learned))
-        self.probit_chance = PROBIT_CHANCE / len(target.sections) ** 0.5
-        if learned or max(rows, columns) > LONG_SIDE:
-            self.probit_chance = min(self.probit_chance, LONG_PROBIT_CHANCE)
+        self.probit_chance = PROBIT_CHANCE * min(1.0, FEW_SECTIONS / len(target.sections)) ** 0.5
         steady = min(STEADY_HMC_COLUMNS, STEADY_HMC_CELLS / rows) * has_short_rows(target)
         self._rows, self._hmc_chance = rows, min(1.0, steady / _row_width(target))
         if learned:
