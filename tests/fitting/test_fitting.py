@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 import warnings
@@ -193,7 +194,7 @@ def test_awkward_data_fit_without_nan(name, sampler, model):
     assert all(np.isfinite(getattr(fit.draws, field.name)).all() for field in fields(Draws))
     assert np.isfinite([fit.lpml, *fit.row_certainty, *fit.column_certainty]).all()
     assert fit.predict_proba([0], [0]).sum() == pytest.approx(1)
-    assert "nan" not in str(fit)
+    assert not re.search(r"\bnan\b", str(fit))
 
 
 @pytest.mark.filterwarnings("error")

@@ -68,7 +68,7 @@ def test_every_summary_copes_with_the_least_data(values, missingness, draws):
     fit = fit_of(labels, labels, data, Model(1, missingness=missingness))
     summary = json.loads(json.dumps(fit.summary(), allow_nan=False))
     assert summary["lpml"] <= 0
-    assert "nan" not in str(fit)
+    assert not re.search(r"\bnan\b", str(fit))
     assert not fit.predictive_check().isna().any(axis=None)
     assert not np.isnan(fit.impute()).any()
     assert fit.classify_rows(data).sum(axis=1) == pytest.approx(1)
