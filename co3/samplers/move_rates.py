@@ -96,8 +96,8 @@ class MoveRates:
         self._rows, self._hmc_chance = rows, min(1.0, steady / _row_width(target))
         if learned:
             self._hmc_chance *= LEARNED_HMC_SHARE * (_row_width(target) <= LEARNED_HMC_COLUMNS)
-        # Hundreds of small clusters drift by a random walk, which overrelaxation makes twice as
-        # quick. A few large ones are better drawn afresh.
+        # Hundreds of small clusters drift by a random walk, which overrelaxation quickens.
+        # A few large ones are better drawn afresh.
         self.overrelaxes = learned
         self.basis_chance = BASIS_CHANCE
         self._stored = sum(layer.codes.nnz for layer in target.layers)

@@ -105,7 +105,8 @@ MOVES = {
 }
 
 
-def move_z(move, name, replicates=300):
+def move_z(move, name):
+    replicates = 700 if move == "hmc" else 300  # its steps are short
     rng, design, changes = np.random.default_rng(1), DESIGNS[name], []
     model = co3.Model(
         DIM,
