@@ -10,11 +10,13 @@ _MOST_STEPS = 3
 # By now a chain has mostly forgotten its start, and each further sweep adds less than one of a new
 # chain: both lose a quarter to burn-in, but fine clusters change slowly within a chain.
 _LONG_RUN = 150
+# A shorter run adds chains only if they are sticky, and its limit has room for so many of them.
+_MANY_CHAINS = 16
 # The shortfall is an estimate, and another check costs time.
 _SPARE_CHAINS = 1.2
 # From this share of its limit on, a run can tell that the clusters would need so many limits.
 _TELLING_SHARE, _HOPELESS_LIMITS = 0.2, 2.0
-MOST_CHAINS = 32
+MOST_CHAINS = 64
 
 
 def is_finished(fit: Fit, schedule: Schedule) -> bool:
@@ -42,12 +44,15 @@ def chains_wanted(fit: Fit, schedule: Schedule) -> int:
     They come in pairs, since the checks halve them, and share the sweeps that the limit allows.
     """
     chains, stability = fit.run.chains, fit.results.stability
-    may_add = schedule.adds_chains and schedule.until == "groups" and schedule.sweeps >= _LONG_RUN
+    if not schedule.adds_chains or schedule.until != "groups":
+        return chains
+    affordable = min(chains * schedule.limit // schedule.sweeps, MOST_CHAINS)
+    is_long = schedule.sweeps >= _LONG_RUN
+    may_add = is_long or (affordable >= _MANY_CHAINS and stability.needs_chains)
     if not may_add or stability.needs_length:
         return chains
     needed = math.ceil(chains * min(2.0, _SPARE_CHAINS * stability.first_shortfall) / 2)
-    affordable = chains * schedule.limit // schedule.sweeps // 2
-    return max(chains, 2 * min(needed, affordable, MOST_CHAINS // 2))
+    return max(chains, 2 * min(needed, affordable // 2))
 
 
 def _is_hopeless(fit: Fit, schedule: Schedule) -> bool:

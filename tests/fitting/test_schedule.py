@@ -77,6 +77,21 @@ def test_a_long_run_adds_chains_unless_it_drifts_or_was_told_their_number(
 
 
 @pytest.mark.parametrize(
+    ("sticky", "room", "ends_with"),
+    [(True, 10, (10, 51)), (True, 11, (4, 130)), (False, 10, (4, 130))],
+)
+def test_a_short_run_adds_chains_if_they_are_sticky_and_many_fit_its_limit(
+    short_plan, monkeypatch, sticky, room, ends_with
+):
+    settle_at(monkeypatch, 999, 999)
+    monkeypatch.setattr(stopping, "_MANY_CHAINS", room)
+    monkeypatch.setattr(GroupStability, "needs_chains", sticky)
+    monkeypatch.setattr(GroupStability, "needs_length", False)
+    run = co3.fit(DATA.take([0, 1, 2], [0, 1]), seed=1, jobs=1).run
+    assert (run.chains, run.sweeps) == ends_with
+
+
+@pytest.mark.parametrize(
     ("until", "shortfall", "sweeps"), [(None, 9, 50), (None, 1.5, 130), ("clusters", 99, 130)]
 )
 def test_hopeless_clusters_are_given_up_unless_asked_for(monkeypatch, until, shortfall, sweeps):

@@ -17,7 +17,7 @@ _MOST_PREDICTION_ERROR = 0.005
 _CELLS = 1_000
 _MOST_DRAWS = 200
 # Under free mixing the chain effect is 1, and for a slow random walk about 4.
-_STUCK, _SLOW = 8.0, 2.0
+_STUCK, _STICKY, _SLOW = 8.0, 2.5, 2.0
 # In a shorter run, the chains differ mostly by their starts, which more sweeps do wear off.
 _TELLING_SWEEPS = 200
 _MOST_SHORTFALL = 100.0
@@ -103,9 +103,18 @@ class GroupStability:
     @property
     def needs_length(self) -> bool:
         """Whether the first part to fail differs more from early to late than between chains."""
-        searches = map(self._search, (0, 1)) if self.predictions else ()
-        first = next((search for search in searches if search.shortfall(None) > 1), None)
+        first = self._first_unsettled if self.predictions else None
         return first is not None and first.drift_shortfall(None) > first.chain_shortfall(None)
+
+    @property
+    def needs_chains(self) -> bool:
+        """Whether, on the first side to fail, each chain clearly keeps to groups of its own."""
+        first = self._first_unsettled
+        return first is not None and first.chain_effect(first.choice.count) > _STICKY
+
+    @property
+    def _first_unsettled(self) -> SideSearch | None:
+        return next((x for x in map(self._search, (0, 1)) if x.shortfall(None) > 1), None)
 
     def _shortfalls(self) -> Iterator[float]:
         yield self.prediction_error / _MOST_PREDICTION_ERROR

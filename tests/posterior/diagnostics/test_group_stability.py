@@ -12,7 +12,7 @@ from co3 import Fit
 from co3.metrics import ari
 from co3.posterior.diagnostics.group_stability import GroupStability
 from co3.posterior.groups import GroupFinder
-from co3.posterior.groups.find import side_search
+from co3.posterior.groups.find import embedding, side_search
 
 TWO = np.arange(100) % 2
 
@@ -31,12 +31,17 @@ def test_too_few_draws_never_settle():
         assert not settling(known_fit(APART[:2], TWO, drawn=certain(TWO, shape))).groups
 
 
+def test_many_chains_settle_however_few_draws_the_groups_can_afford(monkeypatch):
+    monkeypatch.setattr(embedding, "_MOST_DRAWS", 100)
+    assert settling(known_fit(APART[:2], TWO, drawn=certain(TWO, (24, 12)))).groups
+
+
 def test_chains_in_different_modes_are_stuck():
     drawn = certain(TWO)
     drawn[:2, :, :30] ^= 1
     found = settling(known_fit(APART[:2], TWO, drawn=drawn))
     assert (found.groups, found.predictions, found.stuck) == (False, False, True)
-    assert not found.needs_length
+    assert (found.needs_length, found.needs_chains) == (False, True)
 
 
 def test_chains_that_drift_in_step_have_not_settled():
@@ -46,7 +51,7 @@ def test_chains_that_drift_in_step_have_not_settled():
     fit = known_fit(APART[:2], TWO, drawn=drawn)
     found = settling(fit)
     assert (found.row_agreement, found.groups, found.drifting) == (1, False, True)
-    assert found.needs_length
+    assert (found.needs_length, found.needs_chains) == (True, False)
     assert "their early and late draws do not" in fit.diagnostics.verdict
 
 

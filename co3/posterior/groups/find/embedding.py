@@ -10,6 +10,7 @@ from scipy import sparse
 from co3._util.arrays import Bools, Floats, Ints, chunks
 from co3.posterior.core.posterior import Posterior
 from co3.posterior.groups.find.hellinger import HellingerProfiles
+from co3.posterior.groups.thresholds import FEWEST_DRAWS
 from co3.posterior.partitions.drawn import evenly
 
 _DIRECTIONS = 20
@@ -91,7 +92,7 @@ class Embedding:
         most = min(_MOST_DRAWS, max(_FEWEST_DRAWS[axis], _MOST_BLOCKS // blocks))
         if posterior.model.base_measure == "learned" and (axis, by) == (0, "answers"):
             most *= _LEARNED_DRAWS
-        kept = evenly(length, max(2, most // self.chains))
+        kept = evenly(length, max(FEWEST_DRAWS, most // self.chains))
         self.draws = draws = (np.arange(self.chains)[:, None] * length + kept).ravel()
         by_chain = np.arange(len(draws)).reshape(self.chains, -1)
         self.segments = [half for x in by_chain for half in np.array_split(x, min(2, len(x)))]
