@@ -12,7 +12,8 @@ from co3.posterior.core.cell_probabilities import CellProbabilities
 
 ANSWERS, ABSENCE = 0, 1
 # Beyond twice this many blocks, their means are rounded to a grid of so many steps.
-_STEPS = 512
+# Another number would shift the groups of fits that are already saved.
+_STEPS = 2_048
 # This many deviations past the last cutoff, no probability changes visibly any more.
 _REACH = 7.0
 
