@@ -103,18 +103,18 @@ class GroupStability:
     @property
     def needs_length(self) -> bool:
         """Whether the first part to fail differs more from early to late than between chains."""
-        first = self._first_unsettled if self.predictions else None
+        first = next(self._unsettled(), None) if self.predictions else None
         return first is not None and first.drift_shortfall(None) > first.chain_shortfall(None)
 
     @property
     def needs_chains(self) -> bool:
         """Whether, on the first side to fail, each chain clearly keeps to groups of its own."""
-        first = self._first_unsettled
+        first = next(self._unsettled(), None)
         return first is not None and first.chain_effect(first.choice.count) > _STICKY
 
-    @property
-    def _first_unsettled(self) -> SideSearch | None:
-        return next((x for x in map(self._search, (0, 1)) if x.shortfall(None) > 1), None)
+    def _unsettled(self) -> Iterator[SideSearch]:
+        """The columns are searched only once they are reached."""
+        return (x for x in map(self._search, (0, 1)) if x.shortfall(None) > 1)
 
     def _shortfalls(self) -> Iterator[float]:
         yield self.prediction_error / _MOST_PREDICTION_ERROR
@@ -123,8 +123,7 @@ class GroupStability:
     @cached_property
     def _chain_effect(self) -> float:
         """The largest among the sides that have not settled."""
-        unsettled = [x for x in map(self._search, (0, 1)) if x.shortfall(None) > 1]
-        return max((x.chain_effect(x.choice.count) for x in unsettled), default=0.0)
+        return max((x.chain_effect(x.choice.count) for x in self._unsettled()), default=0.0)
 
 
 def _prediction_error(submatrix: Submatrix, parts: list[Ints]) -> float:
