@@ -226,6 +226,6 @@ for ax, design in zip(panels, ["Ratings, 50 x 50", "Votes, 5% informative"], str
 plt.show()
 
 # %% [markdown]
-# The paper chose d = 3, as do all co3's runs above. `Model.paper` scales the prior with d so that
+# The paper chose d = 3, which `Model()` has too. `Model.paper` scales the prior with d so that
 # block means keep their spread, and three dimensions can already express any 3 × 3 table of means.
 # The place of the maximum among the larger d therefore says little.
