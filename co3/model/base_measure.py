@@ -78,13 +78,14 @@ class LearnedBaseMeasure:
     def __init__(self, vectors: int, dim: int) -> None:
         self.bundles, self._dim = vectors, dim
         self._freedom, self._scale = dim + 1, np.eye(dim) / np.sqrt(dim)
+        self._below = np.tri(dim, k=-1)
         self.typical = self._gaussian(np.zeros((vectors, dim)), np.array([self._scale] * vectors))
 
     def given(self, rng: np.random.Generator, factors: Floats) -> BaseMeasure:
         clusters, dim = len(factors), self._dim
         centre, scale = self._posterior(factors)
         # Bartlett's decomposition, for all vectors at once.
-        bartlett = np.tril(rng.standard_normal(scale.shape), -1)
+        bartlett = rng.standard_normal(scale.shape) * self._below
         squares = rng.chisquare(self._freedom + clusters - np.arange(dim), centre.shape)
         bartlett[:, np.arange(dim), np.arange(dim)] = np.sqrt(squares)
         root = np.linalg.cholesky(scale) @ np.linalg.inv(bartlett).mT

@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import log_ndtr
+from scipy.special import log_ndtr, ndtr
 
 from co3._util.arrays import Floats, chunks
 
@@ -44,6 +44,8 @@ def interpolate_logs(means: Floats, cuts: Floats, out: Floats) -> None:
     farthest = max(means.max() - origin, origin - means.min())
     reach = _REACH_STEP * (math.floor(farthest / _REACH_STEP) + 1)
     coefficients = _cubics(tuple((cuts - origin).tolist()), reach)
+    # With a row as one element, the copy is several times quicker.
+    row = np.dtype((np.void, out.itemsize * out.shape[1]))
     for piece in chunks(len(means), len(cuts) + 1, _PIECE):
         places = (means[piece] - origin + reach) * _POINTS_A_UNIT
         cells = places.astype(np.intp)
@@ -53,9 +55,20 @@ def interpolate_logs(means: Floats, cuts: Floats, out: Floats) -> None:
         for power in (2, 1, 0):
             values *= fractions
             values += coefficients[power].take(cells, axis=0)
-        # NumPy copies a few long columns far sooner than many short rows.
-        for interval, column in enumerate(values.T):
-            out[piece, interval] = column
+        out[piece].view(row)[:] = values.view(row)
+
+
+def _log_intervals(edges: Floats) -> Floats:
+    """`log_interval` below, between and above rising edges, with one tail for each edge."""
+    tails = ndtr(-np.abs(edges))
+    ends = np.ones((len(edges), 1))
+    # Steps and tails are differenced apart, so that a small probability keeps its digits.
+    steps = np.diff(~np.signbit(edges), prepend=0 * ends, append=ends)
+    chances = steps - np.diff(np.copysign(tails, edges), prepend=0 * ends, append=0 * ends)
+    if chances.min() > TINY:
+        return np.asarray(np.log(chances))
+    edges = np.hstack([-np.inf * ends, edges, np.inf * ends])
+    return log_interval(edges[:, :-1], edges[:, 1:])
 
 
 @lru_cache(maxsize=8)
@@ -63,8 +76,7 @@ def _cubics(cuts: tuple[float, ...], reach: int) -> Floats:
     """(power, cell of the grid, interval): Lagrange's cubic through the four nearest points."""
     last = reach * _POINTS_A_UNIT
     means = np.arange(-last - 1, last + 3)[:, None] / _POINTS_A_UNIT
-    edges = np.array([-np.inf, *cuts, np.inf]) - means
-    logs = log_interval(edges[:, :-1], edges[:, 1:])
+    logs = _log_intervals(np.array(cuts) - means)
     before, start, end, after = logs[:-3], logs[1:-2], logs[2:-1], logs[3:]
     square = (before + end) / 2 - start
     cube = (after - before) / 6 + (start - end) / 2

@@ -71,6 +71,8 @@ class BlockSampler:
             side_conditional(rng, self.sections, states, 0),
             row_counts(self.sections, states),
         )
+        tables = [section.table(x) for section, x in zip(self.sections, states, strict=True)]
+        view.remember(states[0].rows, joined(tables, axis=1))
         rows = update(rng, 0, view, counts, states[0].rows).clusters
         updated, blocks, table = [], [], view.cluster_table(rows)
         for partition, (section, state) in enumerate(zip(self.sections, states, strict=True), 1):
@@ -150,7 +152,7 @@ class BlockSampler:
             self._counted = state, self._blocks(states)
         total = 0.0
         for section, own, blocks in zip(self.sections, states, self._counted[1], strict=True):
-            by_channel = section.block_counts(blocks).score(own).likelihood
+            by_channel = section.block_counts(blocks).score(own, section.table(own)).likelihood
             total += float((by_channel / section.target.channel_weights).sum())
         return total
 

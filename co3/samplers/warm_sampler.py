@@ -75,8 +75,7 @@ class WarmBlockSampler(BlockSampler):
     ) -> Weighed:
         visit_rate = self.rates.partitions[partition].visit_rate
         clusters = births_and_deaths(rng, view, counts, clusters, visit_rate)
-        # Scoring all the spare clusters is most of a start's cost, and here need not be exact.
-        clusters = relabel(rng, view, counts, clusters, np.float32)
+        clusters = relabel(rng, view, counts, clusters)
         blocks = counts.totals(clusters.labels, len(clusters.factors))
         return update_factors(rng, view, blocks, clusters)
 

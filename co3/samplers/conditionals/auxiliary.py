@@ -16,6 +16,14 @@ from co3.samplers.core.categorical import Categoricals
 from co3.samplers.core.state import Clusters
 from co3.samplers.counts.item_counts import Counts
 
+# From so many products on, single precision saves more than a second pass over some items costs.
+_MANY_PRODUCTS = 10_000_000
+# Bounds on its errors, at some tens of standard deviations: in a score, as a share of its terms;
+# and in a sum of probabilities.
+_SCORE_ROUNDING, _RANK_ROUNDING = 1e-5, 1e-5
+# The log weight of a closed cluster. Subtracting it is quicker than masking.
+_NEVER = np.float32(1e30)
+
 
 class AuxiliaryWeights(NamedTuple):
     labels: Ints  # only the first members' count
@@ -41,12 +49,25 @@ class AuxiliaryWeights(NamedTuple):
 
         An item's clusters lie around a circle, each with an arc as long as its probability. The
         item takes a random point of its own arc, and goes to the opposite one (Neal, 2024).
+
+        On large data single precision finds that arc, unless the point is near its end.
         """
+        fractions = rng.random(len(self.labels))
+        if len(counts) * table.size < _MANY_PRODUCTS:
+            labels = self.opposites(counts, table, fractions)
+        else:
+            labels, near = self._rough_opposites(counts, table, fractions)
+            if len(near):
+                some = self._replace(labels=self.labels[near], order=self.order[near])
+                labels[near] = some.opposites(counts.subset(near), table, fractions[near])
+        return np.where(self._are_first, self.labels, labels)
+
+    def opposites(self, counts: Counts, table: Floats, fractions: Floats) -> Ints:
+        """The cluster opposite the point at this fraction of each item's own arc."""
         labels = np.empty_like(self.labels)
         for run, odds in self._odds(counts, table):
-            own = self.labels[run]
-            labels[run] = odds.quantile((odds.rank(own, rng.random(len(own))) + 0.5) % 1.0)
-        return np.where(self._are_first, self.labels, labels)
+            labels[run] = odds.quantile((odds.rank(self.labels[run], fractions[run]) + 0.5) % 1.0)
+        return labels
 
     def barred(self) -> Bools:
         """(item, cluster): where `choose` never puts an item."""
@@ -54,10 +75,28 @@ class AuxiliaryWeights(NamedTuple):
         barred[firsts] = self.labels[firsts, None] != np.arange(len(self.first))
         return barred
 
+    def _rough_opposites(
+        self, counts: Counts, table: Floats, fractions: Floats
+    ) -> tuple[Ints, Ints]:
+        """With the items for which rounding might have changed the result."""
+        labels, is_near = np.empty_like(self.labels), np.empty(len(self.labels), dtype=bool)
+        cancelled = 2 * np.abs(counts.offsets(table)) + np.abs(self.log_weights)
+        for run, odds in self._odds(counts, table.astype(np.float32)):
+            own = self.labels[run]
+            ranks = (odds.rank(own, fractions[run]) + 0.5) % 1.0
+            errors = _SCORE_ROUNDING * (np.abs(odds.top_logs) + cancelled[own])
+            growth = np.expm1(2 * np.minimum(errors, 10.0))
+            margins = 2 * growth * (odds.doubt + _RANK_ROUNDING) + _RANK_ROUNDING
+            lowest, highest = ranks - margins, ranks + margins
+            labels[run] = odds.quantile(lowest)
+            wraps = (lowest < 0) | (highest > 1)
+            is_near[run] = wraps | (odds.quantile(np.minimum(highest, 1.0)) != labels[run])
+        return labels, np.flatnonzero(is_near)
+
     def _odds(self, counts: Counts, table: Floats) -> Iterator[tuple[slice, Categoricals]]:
         for run, scores in counts.scores(table):
-            scores += self.log_weights
-            np.putmask(scores, _closed(self.order[run], self.first), -np.inf)
+            scores += self.log_weights.astype(scores.dtype)
+            scores -= _closed(self.order[run], self.first) * _NEVER
             yield run, Categoricals(scores)
 
     @property

@@ -15,7 +15,7 @@ from co3.model.target import Target
 from co3.samplers.conditionals.side_conditional import SideConditional
 from co3.samplers.core.metropolis import Acceptance
 from co3.samplers.core.state import Clusters, State
-from co3.samplers.counts.block_likelihood import BlockLikelihood
+from co3.samplers.counts.block_likelihood import BlockLikelihood, row_table
 from co3.samplers.counts.counting import Coding, counter
 from co3.samplers.counts.item_counts import Counts, side_by_side
 from co3.samplers.counts.svd_embedding import embed
@@ -49,6 +49,7 @@ class Section:
         # Narrow posteriors need the derivatives on a finer grid.
         self._spacing = min(max(2.0 * math.prod(target.shape) ** -0.25, 0.01), 0.25)
         self._grid: tuple[bytes, DerivativeGrid] | None = None
+        self._table: tuple[list[bytes], Floats] | None = None
 
     def counts(self, other: Clusters, side: int) -> Counts:
         """Each item's counts by the other side's clusters."""
@@ -57,6 +58,14 @@ class Section:
     def blocks(self, rows: Clusters, columns: Clusters) -> Floats:
         """Block counts, (row clusters, slots)."""
         return self.counts(columns, 0).totals(rows.labels, len(rows.factors))
+
+    def table(self, state: State) -> Floats:
+        """The `row_table`. The one that gives a draw's log-likelihood starts the next sweep too."""
+        parameters = state.rows.factors, state.columns.factors, state.cutoffs, state.variances
+        key = [values.tobytes() for values in parameters]
+        if self._table is None or self._table[0] != key:
+            self._table = key, row_table(self.target, state)
+        return self._table[1]
 
     def block_counts(self, blocks: Floats) -> BlockLikelihood:
         return BlockLikelihood(self.target, blocks, self.acceptance)

@@ -8,24 +8,30 @@ from co3._util.arrays import Floats, Ints
 # within one run.
 _RUN, _FEW_CATEGORIES = 16, 48
 # Underflow is slow, and a weight this far below the largest is never drawn either.
-_LEAST_LOG, _LEAST_RANK = -600.0, 1e-20
+_LEAST_LOG, _LEAST_RANK = -60.0, 1e-20
 
 
 class Categoricals:
-    """One for each row of log weights, which are overwritten."""
+    """One for each row of log weights, which are overwritten, and whose precision it keeps."""
 
     def __init__(self, logs: Floats) -> None:
         rows, categories = logs.shape
         self._run = 1 if categories <= _FEW_CATEGORIES else _RUN
         runs = -(-categories // self._run)
-        logs -= logs.max(axis=1, keepdims=True)
+        self.top_logs = logs.max(axis=1)
+        logs -= self.top_logs[:, None]
         weights = np.exp(np.maximum(logs, _LEAST_LOG, out=logs), out=logs)
         if padding := runs * self._run - categories:
-            weights = np.concatenate([weights, np.zeros((rows, padding))], axis=1)
+            weights = np.concatenate([weights, np.zeros((rows, padding), logs.dtype)], axis=1)
         self._weights, self._firsts = weights.reshape(-1, self._run), runs * np.arange(rows)
-        sums = weights.ravel() if self._run == 1 else self._weights.dot(np.ones(_RUN))
+        sums = weights.ravel() if self._run == 1 else self._weights.dot(np.ones(_RUN, logs.dtype))
         ends = sums.reshape(rows, runs).cumsum(axis=1)
         self._sums, self._ends, self._totals = sums, ends, ends[:, -1]
+
+    @property
+    def doubt(self) -> Floats:
+        """The probability of all but the likeliest category."""
+        return np.asarray(1 - 1 / self._totals)
 
     def rank(self, categories: Ints, fractions: Floats) -> Floats:
         """The probability of the earlier categories, plus this fraction of each one's own."""

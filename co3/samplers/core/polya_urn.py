@@ -94,7 +94,7 @@ class _Choices:
     ) -> None:
         self._rng, self._urn, self._total = rng, urn, int(sizes.sum())
         items, clusters = urn.existing.shape
-        noise = rng.gumbel(size=(items, clusters + 1))
+        noise = _gumbel(rng, (items, clusters + 1))
         self._scores, self._opening = urn.existing + noise[:, 1:], urn.new + noise[:, 0]
         self._staying = self._opening if urn.alone is None else urn.alone + noise[:, 0]
         at_home = np.arange(items), homes
@@ -120,3 +120,9 @@ class _Choices:
         column = self._urn.newborn(parent) + self._rng.gumbel(size=len(self._scores))
         self._scores[:, cluster] = column
         self._leads = np.minimum(self._leads, self._own - column - math.log(self._total))
+
+
+def _gumbel(rng: np.random.Generator, shape: tuple[int, int]) -> Floats:
+    """The values of ``rng.gumbel``, in a third of its time: that takes its logs one by one."""
+    exponentials = -np.log(1.0 - rng.random(shape))
+    return -np.log(np.maximum(exponentials, 1e-300))

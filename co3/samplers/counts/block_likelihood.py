@@ -1,5 +1,6 @@
 """The likelihood of a fixed pair of partitions, for moves that leave all labels alone."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -22,13 +23,26 @@ class BlockLikelihood:
     def __init__(self, target: Target, counts: Floats, acceptance: Acceptance) -> None:
         self.target, self.acceptance = target, acceptance
         self.counts = counts.reshape(len(counts), -1, target.layout.channels)
-        self.totals = self.counts.sum(axis=(0, 1)) + 1.0
 
-    def score(self, state: State) -> Scored:
-        layout = self.target.layout
-        probit = Probit(layout, state.columns.factors, state.cutoffs, state.variances)
-        table = probit.table(state.rows.factors).reshape(-1, layout.channels)
-        return Scored(state, np.vecdot(self.counts.reshape(table.shape).T, table.T))
+    @cached_property
+    def totals(self) -> Floats:
+        return _by_channel(self.counts) + 1.0
+
+    def score(self, state: State, table: Floats | None = None) -> Scored:
+        """With the state's `row_table`, if that is at hand."""
+        table = row_table(self.target, state) if table is None else table
+        return Scored(state, _by_channel(self.counts * table.reshape(self.counts.shape)))
 
     def cutoff_prior_change(self, before: Floats, after: Floats) -> Floats:
         return 0.5 * (before * before - after * after) / self.target.model.cutoff_scale**2
+
+
+def row_table(target: Target, state: State) -> Floats:
+    """Log probabilities, (row clusters, slots)."""
+    probit = Probit(target.layout, state.columns.factors, state.cutoffs, state.variances)
+    return probit.table(state.rows.factors)
+
+
+def _by_channel(blocks: Floats) -> Floats:
+    """One axis at a time is several times quicker."""
+    return np.asarray(blocks.sum(axis=0).sum(axis=0))

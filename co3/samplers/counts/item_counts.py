@@ -10,7 +10,7 @@ from scipy import sparse
 from co3._util.arrays import Floats, Ints, chunks
 
 # A sparse sum takes as long as a dense one into so many clusters, and building it as so many bytes.
-_SPARSE_CLUSTERS, _SPARSE_SETUP = 8, 4_000_000
+_SPARSE_CLUSTERS, _SPARSE_SETUP = 8, 14_000_000
 
 
 class Counts(Protocol):
@@ -24,8 +24,11 @@ class Counts(Protocol):
     def scores(self, table: Floats) -> Iterator[tuple[slice, Floats]]:
         """Runs of items with their log-likelihoods under a (clusters, slots) table.
 
-        A table in single precision gives rougher ones, sooner.
+        They have the table's precision.
         """
+
+    def offsets(self, table: Floats) -> Floats:
+        """The term from which each cluster's `scores` start, and which the rest partly cancel."""
 
     def totals(self, labels: Ints, clusters: int) -> Floats:
         """The counts of each cluster, (clusters, slots)."""
@@ -50,8 +53,10 @@ class PlainCounts:
 
     def scores(self, table: Floats) -> Iterator[tuple[slice, Floats]]:
         for run in chunks(len(self.values), len(table)):
-            scores = self.values[run].astype(table.dtype, copy=False).dot(table.T)
-            yield run, scores.astype(float, copy=False)
+            yield run, self.values[run].astype(table.dtype, copy=False).dot(table.T)
+
+    def offsets(self, table: Floats) -> Floats:
+        return np.zeros(len(table))
 
     def totals(self, labels: Ints, clusters: int) -> Floats:
         return cluster_sums(self.values, labels, clusters)
@@ -88,20 +93,31 @@ class StoredCounts:
 
     def scores(self, table: Floats) -> Iterator[tuple[slice, Floats]]:
         channels = self.effects.shape[1]
-        by_code = table.reshape(-1, channels).dot((self.effects * self.weights[:channels]).T)
-        weights = np.ascontiguousarray(by_code.reshape(len(table), -1).T, table.dtype)
-        constant = table.dot(self.empty * self.weights)
+        effects = (self.effects * self.weights[:channels]).T.astype(table.dtype)
+        by_code = table.reshape(-1, channels).dot(effects).reshape(len(table), -1)
+        weights, offsets = np.ascontiguousarray(by_code.T), self.offsets(table)
         for run in self._runs(len(table)):
-            scores = (self.tallies[run] @ weights).astype(float, copy=False)
-            scores += constant
+            scores = (self._part(run) @ weights).astype(table.dtype, copy=False)
+            scores += offsets
             yield run, scores
+
+    def offsets(self, table: Floats) -> Floats:
+        return np.asarray(table.dot((self.empty * self.weights).astype(table.dtype)))
 
     def totals(self, labels: Ints, clusters: int) -> Floats:
         sums = np.zeros((clusters, self.tallies.shape[1]))
         for run in self._runs(1):
-            part = _membership(labels[run], clusters) @ self.tallies[run]
-            sums += part.toarray() if sparse.issparse(part) else part
+            part = self._part(run)
+            if sparse.issparse(part):
+                rows = labels[run].repeat(np.diff(part.indptr)) * sums.shape[1]
+                sums += np.bincount(rows + part.indices, part.data, sums.size).reshape(sums.shape)
+            else:
+                sums += _membership(labels[run], clusters) @ part
         return self.expand(sums, np.bincount(labels, minlength=clusters)[:, None])
+
+    def _part(self, run: slice) -> Any:
+        """Slicing copies a sparse matrix."""
+        return self.tallies if run.stop - run.start == len(self) else self.tallies[run]
 
     def _runs(self, outputs: int) -> Iterator[slice]:
         return chunks(len(self), max(outputs, self.tallies.size // len(self)))
@@ -120,19 +136,26 @@ class SectionCounts:
         return SectionCounts([counts.subset(items) for counts in self.sections], self.widths)
 
     def scores(self, table: Floats) -> Iterator[tuple[slice, Floats]]:
-        tables = np.split(table, np.cumsum(self.widths)[:-1], axis=1)
+        pairs = self._with_tables(table)
         for run in chunks(len(self), len(table)):
-            scores = np.zeros((run.stop - run.start, len(table)))
-            for counts, own in zip(self.sections, tables, strict=True):
+            scores = np.zeros((run.stop - run.start, len(table)), table.dtype)
+            for counts, own in pairs:
                 for part, values in counts.subset(run).scores(own):
                     scores[part] += values
             yield run, scores
+
+    def offsets(self, table: Floats) -> Floats:
+        return np.asarray(sum(counts.offsets(own) for counts, own in self._with_tables(table)))
 
     def totals(self, labels: Ints, clusters: int) -> Floats:
         return np.hstack([counts.totals(labels, clusters) for counts in self.sections])
 
     def __len__(self) -> int:
         return len(self.sections[0])
+
+    def _with_tables(self, table: Floats) -> list[tuple[Counts, Floats]]:
+        tables = np.split(table, np.cumsum(self.widths)[:-1], axis=1)
+        return list(zip(self.sections, tables, strict=True))
 
 
 def side_by_side(sections: Sequence[Counts], widths: Sequence[int]) -> Counts:

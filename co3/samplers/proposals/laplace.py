@@ -4,12 +4,11 @@ q is a function of counts and of the other side alone, never of the value that i
 Its accuracy therefore affects acceptance rates and nothing else.
 
 A cluster has one scaled *mean* for each part and each cluster of the other side, which all slots
-of that part share. With many levels or many gaps most slots are empty, so only the rest are read.
+of that part share.
 """
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +16,8 @@ from co3._util.arrays import Floats, Ints, joined
 from co3.model.base_measure import BaseMeasure
 from co3.model.probit import Probit
 from co3.samplers.proposals.derivative_grid import DerivativeGrid
+from co3.samplers.proposals.filled_slots import FilledSlots
+from co3.samplers.proposals.small_matrices import solve
 from co3.samplers.proposals.student_t import Proposal
 
 # Newton's method creeps outward on unanimous blocks. A barely smoothed guess and a first step
@@ -25,22 +26,6 @@ _SMOOTHING, _FIRST_STEPS = 0.02, (1.2, 1.0)
 _MOST_FURTHER_STEPS, _TOLERANCE = 9, 0.3
 # The correction for skew is an expansion, which fails for a mean that is known only roughly.
 _MOST_VARIANCE = 2.0
-
-
-class _Filled(NamedTuple):
-    """The slots that are not empty, of several clusters."""
-
-    shape: tuple[int, int]  # clusters, means
-    counts: Floats
-    slots: Ints
-    means: Ints  # its mean's position among those of all the clusters
-    grids: Ints  # where its channel's grid starts
-
-    def sums(self, values: Floats) -> Floats:
-        """(clusters, means): sums of counts times values, which are overwritten."""
-        values *= self.counts
-        sums = np.bincount(self.means, values, self.shape[0] * self.shape[1])
-        return np.asarray(sums.reshape(self.shape), dtype=float)
 
 
 class Laplace:
@@ -86,23 +71,24 @@ class Laplace:
 
     def __call__(self, counts: Floats) -> Proposal:
         """A proposal for each row of counts, which does not depend on the other rows."""
-        filled = self._filled(counts)
-        precision, shift = self._expand(filled, self._points(self._guess(filled)))
+        filled, grids = self._filled(counts)
+        precision, shift = self._expand(filled, self._points(self._guess(filled)), grids)
         for overshoot in _FIRST_STEPS:
-            mode = overshoot * np.linalg.solve(precision, shift)
+            mode = overshoot * solve(precision, shift)
             points = self._points(self._means(mode))
-            precision, shift = self._expand(filled, points)
+            precision, shift = self._expand(filled, points, grids)
         rough = (_gain(precision, shift, mode) > _TOLERANCE).nonzero()[0]
         for _ in range(_MOST_FURTHER_STEPS):
             if not len(rough):
                 break
-            mode = np.linalg.solve(precision[rough], shift[rough])
+            mode = solve(precision[rough], shift[rough])
             points[rough] = moved = self._points(self._means(mode))
-            closer = self._expand(self._filled(counts[rough]), moved)
-            precision[rough], shift[rough] = closer
+            some, own = self._filled(counts[rough])
+            precision[rough], shift[rough] = closer = self._expand(some, moved, own)
             rough = rough[_gain(*closer, mode) > _TOLERANCE]
         at_mode = Proposal.around(precision, shift)
-        return at_mode._replace(mode=at_mode.mode + self._toward_mean(filled, points, at_mode))
+        (thirds,) = filled.sums(points.take(filled.means) + grids, self._third)
+        return Proposal(at_mode.mode + self._toward_mean(thirds, at_mode), *at_mode[1:])
 
     def slopes(self, modes: Floats) -> Floats:
         """(clusters, slots): how fast each slot's log probability grows with its scaled mean."""
@@ -115,20 +101,22 @@ class Laplace:
         """(items, width): the log-likelihood's gradient in the factors, from counts * slopes."""
         return np.asarray(weighted_slopes.dot(self._design.take(self._slot_mean, axis=0)))
 
-    def _filled(self, counts: Floats) -> _Filled:
-        at = (counts > 0).ravel().nonzero()[0]
-        clusters = at // counts.shape[1]
-        slots = at - clusters * counts.shape[1]
-        means = clusters * len(self._design) + self._slot_mean.take(slots)
-        shape = len(counts), len(self._design)
-        return _Filled(shape, counts.take(at), slots, means, self._slot_grid.take(slots))
+    def _filled(self, counts: Floats) -> tuple[FilledSlots, Ints]:
+        """With where the grid of each one's channel starts."""
+        filled = FilledSlots.of(counts, self._slot_mean, len(self._design))
+        return filled, self._slot_grid.take(filled.slots)
 
-    def _guess(self, filled: _Filled) -> Floats:
+    def _guess(self, filled: FilledSlots) -> Floats:
         """Each mean from the average rank of its block's outcomes, by Pólya's normal quantile."""
-        high = filled.sums(self._slot_rank.take(filled.slots)) + _SMOOTHING
-        high /= filled.sums(np.ones(len(filled.slots))) + 2 * _SMOOTHING
-        quantiles = np.sqrt(np.abs(np.pi / 2 * np.log(4 * (high - high * high))))
-        return np.asarray(self._centre + self._spread * np.copysign(quantiles, high - 0.5))
+        ranks, sizes = filled.sums(filled.slots, self._slot_rank, np.ones(len(self._slot_rank)))
+        # From -1 to 1. These arrays are large, so each step overwrites one.
+        leanings = np.subtract(np.add(ranks, ranks, out=ranks), sizes, out=ranks)
+        leanings /= np.add(sizes, 2 * _SMOOTHING, out=sizes)
+        logs = np.log(np.subtract(1.0, np.square(leanings, out=sizes), out=sizes), out=sizes)
+        guess = np.copysign(np.sqrt(np.abs(logs, out=logs), out=logs), leanings, out=logs)
+        guess *= np.sqrt(np.pi / 2) * self._spread
+        guess += self._centre
+        return guess
 
     def _means(self, modes: Floats) -> Floats:
         return np.asarray(modes.reshape(len(modes), -1).dot(self._design.T))
@@ -140,28 +128,30 @@ class Laplace:
         np.minimum(np.maximum(means, 0.0, out=means), self._last, out=means)
         return means.astype(np.intp)
 
-    def _expand(self, filled: _Filled, points: Ints) -> tuple[Floats, Floats]:
+    def _expand(self, filled: FilledSlots, points: Ints, grids: Ints) -> tuple[Floats, Floats]:
         """The Gaussian that matches the posterior around these grid points of the means."""
-        prior, at = self.prior, points.take(filled.means) + filled.grids
-        curvatures = filled.sums(self._curvature.take(at))
+        prior, at = self.prior, points.take(filled.means)
+        at += grids
+        curvatures, shifts = filled.sums(at, self._curvature, self._shift)
         precision = np.empty((len(points), prior.bundles, self._outer.shape[1]))
         for bundle, span in enumerate(self._spans):
             np.matmul(curvatures[:, span], self._outer[span], out=precision[:, bundle])
-        precision = precision.reshape(-1, *prior.bundle_precision.shape) + prior.bundle_precision
-        shift = filled.sums(self._shift.take(at)).dot(self._design) + prior.shift
+        precision = precision.reshape(-1, *prior.bundle_precision.shape)
+        precision += prior.bundle_precision
+        shift = shifts.dot(self._design) + prior.shift
         return precision, shift.reshape(len(points), prior.bundles, -1, 1)
 
-    def _toward_mean(self, filled: _Filled, points: Ints, at_mode: Proposal) -> Floats:
+    def _toward_mean(self, thirds: Floats, at_mode: Proposal) -> Floats:
         """How far the posterior's mean lies from its mode, by the third derivatives.
 
         A unanimous block bounds its mean on one side only, so the mass lies beyond the mode.
         """
-        covariance = at_mode.inverse_root.mT @ at_mode.inverse_root
-        flat, pulls = covariance.reshape(*at_mode.constant.shape, -1), np.empty(filled.shape)
+        covariance = at_mode.inverse_root.mT.copy() @ at_mode.inverse_root
+        flat, pulls = covariance.reshape(*at_mode.constant.shape, -1), np.empty_like(thirds)
         for bundle, span in enumerate(self._spans):
             np.matmul(flat[:, bundle], self._outer[span].T, out=pulls[:, span])
         np.minimum(pulls, _MOST_VARIANCE, out=pulls)
-        pulls *= filled.sums(self._third.take(points.take(filled.means) + filled.grids))
+        pulls *= thirds
         pull = pulls.dot(self._design).reshape(*at_mode.mode.shape, 1)
         return np.asarray(0.5 * (covariance @ pull)[..., 0])
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from co3._util.arrays import Floats, Ints
+from co3.samplers.proposals.small_matrices import roots
 
 # Beyond a bundle's size. Tails heavier than any log-concave posterior's keep the weights bounded.
 _SPARE_FREEDOM = 14.0
@@ -22,8 +23,7 @@ class Proposal(NamedTuple):
     @classmethod
     def around(cls, precision: Floats, shift: Floats) -> "Proposal":
         """With the mode and curvature of ``shift @ x - x @ precision @ x / 2``."""
-        root = np.linalg.cholesky(precision)
-        inverse_root = np.linalg.inv(root)
+        root, inverse_root = roots(precision)
         mode = ((inverse_root @ shift).mT @ inverse_root)[..., 0, :]
         size = mode.shape[-1]
         freedom = _SPARE_FREEDOM + size

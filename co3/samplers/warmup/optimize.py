@@ -112,7 +112,7 @@ def _likelihood(
     layout = blocks.target.layout
     probit = Probit(layout, state.columns.factors, state.cutoffs, state.variances)
     excess, counts = probit.excess(state.rows.factors), blocks.counts.reshape(-1, layout.channels)
-    table = layout.log_probabilities(excess)
+    table = probit.table(state.rows.factors).reshape(counts.shape)
     log_density = -0.5 * (excess * excess + np.log(2 * np.pi))
     under, over = (
         counts[:, channel] * np.exp(np.minimum(log_density - table[:, channel], 30.0))

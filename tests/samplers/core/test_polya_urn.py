@@ -63,3 +63,10 @@ def test_the_scan_seats_items_as_a_plain_one_does(case):
 
 def test_a_scan_that_forgets_the_visits_does_not():
     assert scan_z(lambda *arguments: polya_urn.scan(*arguments[:-1]), True, 99, 0.05) > FAIL
+
+
+def test_the_noise_is_numpys_gumbel():
+    ours, theirs = np.random.default_rng(0), np.random.default_rng(0)
+    np.testing.assert_allclose(
+        polya_urn._gumbel(ours, (50, 9)), theirs.gumbel(size=(50, 9)), atol=1e-12
+    )

@@ -1,7 +1,6 @@
 """Relabel all items at once, at a fixed number of clusters."""
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from co3.samplers.conditionals.auxiliary import AuxiliaryWeights
 from co3.samplers.conditionals.side_conditional import SideConditional
@@ -10,11 +9,7 @@ from co3.samplers.counts.item_counts import Counts
 
 
 def relabel(
-    rng: np.random.Generator,
-    view: SideConditional,
-    counts: Counts,
-    clusters: Clusters,
-    precision: DTypeLike = float,
+    rng: np.random.Generator, view: SideConditional, counts: Counts, clusters: Clusters
 ) -> Clusters:
     """Given the `AuxiliaryWeights`, all but each cluster's first member are independent, with
 
@@ -22,7 +17,6 @@ def relabel(
 
     Each takes a step that keeps this distribution, and so needs no ratio.
     """
-    table = view.cluster_table(clusters).astype(precision, copy=False)
-    labels = AuxiliaryWeights.drawn(rng, clusters).turn(rng, counts, table)
+    labels = AuxiliaryWeights.drawn(rng, clusters).turn(rng, counts, view.cluster_table(clusters))
     view.acceptance.add("relabel", np.count_nonzero(labels != clusters.labels), len(labels))
     return Clusters(labels, clusters.factors)
