@@ -51,7 +51,8 @@ def test_predictions_and_block_tables_follow_the_steps(fit):
         assert found == pytest.approx(joint / joint.sum(axis=1, keepdims=True))
         cells = np.ix_(*(labels[3] for labels in submatrix.outcomes.labels))
         answers, gaps = (
-            block_table(submatrix.outcomes, 3, 0, x, np.sqrt) for x in (ANSWERS, ABSENCE)
+            np.moveaxis(block_table(submatrix.outcomes, 3, 0, x, np.sqrt), 0, -1)
+            for x in (ANSWERS, ABSENCE)
         )
         assert answers[cells] ** 2 == pytest.approx(levels[3])
         assert gaps[cells][..., 1] ** 2 == pytest.approx(seen[3])

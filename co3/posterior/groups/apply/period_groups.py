@@ -53,7 +53,7 @@ class PeriodColumns:
             labels = submatrix.outcomes.labels[1][drawn.draw][columns]
             held = np.flatnonzero(totals := np.bincount(labels, cells))
             roots = block_roots(submatrix.outcomes, drawn.draw, 0, self._by)
-            tables.append(roots.swapaxes(0, 1)[np.ix_(held, drawn.clusters)])
+            tables.append(roots.T[np.ix_(held, drawn.clusters)])
             weights.append(totals[held])
             counts.append(np.bincount(labels, cells > 0)[held])
         channels = max(table.shape[2] for table in tables)

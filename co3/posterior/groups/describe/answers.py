@@ -70,7 +70,8 @@ class Members:
         self.units = submatrix.matrix.shape[1 - self._axis]
         own = submatrix.columns if self._axis else slice(None)
         self._groups = np.unique(side.labels[own])
-        self._counted = side.probabilities[own][:, self._groups], weights[own]
+        present = slice(None) if len(self._groups) == side.count else self._groups
+        self._counted = side.probabilities[own, present], weights[own]
 
     def by_item(self, positions: Ints | None) -> Iterator[Answers]:
         """For those of these items of the other side that lie in the submatrix, or for all.

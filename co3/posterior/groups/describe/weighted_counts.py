@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from co3._util.arrays import CHUNK, Floats, Ints
+from co3._util.arrays import CHUNK, Floats, Ints, chunks
 from co3.matrix.ordinal import OrdinalMatrix
 from co3.posterior.core.block_counts import count_blocks, share, stored_cells
 from co3.posterior.groups.describe.intervals import Estimates
@@ -34,7 +34,8 @@ class WeightedCounts:
         cls, matrix: OrdinalMatrix, axis: int, members: Floats, weights: Floats, units: Ints
     ) -> WeightedCounts:
         """For these items of the other side. ``members`` has the probabilities, (item, group)."""
-        factors, codes = np.hstack(_factors(members, weights)), len(matrix.levels) + 1
+        factors = _factors(members, weights).reshape(len(members), -1)
+        codes = len(matrix.levels) + 1
         sums, part = np.zeros((len(units) * codes, factors.shape[1])), matrix.codes
         if not np.array_equal(units, np.arange(matrix.shape[1 - axis])):
             part = part[units] if axis else part[:, units]
@@ -59,10 +60,11 @@ class WeightedCounts:
         outcomes = blocks.counts, blocks.missing[..., None]
         counts = np.concatenate(outcomes, axis=2, dtype=float).swapaxes(0, axis)
         factors = _factors(members, weights)
+        noises = factors[:, 2].T
         products = np.array(
-            [[(unit.T * noise) @ unit for unit in counts.swapaxes(0, 1)] for noise in factors[2].T]
+            [[(unit.T * noise) @ unit for unit in counts.swapaxes(0, 1)] for noise in noises]
         )
-        weighted, plain, noise = (np.tensordot(x, counts, (0, 0)) for x in factors)
+        weighted, plain, noise = np.tensordot(factors, counts, (0, 0))
         return cls(weighted, plain, noise, products)
 
     def rest(self) -> WeightedCounts:
@@ -94,6 +96,9 @@ class WeightedCounts:
         return np.asarray(((self.products @ second) * first).sum(axis=2))
 
 
-def _factors(members: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
-    weights = weights[:, None]
-    return weights * members, (weights > 0) * members, weights**2 * members * (2 - members)
+def _factors(members: Floats, weights: Floats) -> Floats:
+    """(item, part, group), for the three parts of `WeightedCounts`. Large, so made in place."""
+    factors = np.column_stack([weights, weights > 0, weights**2])[:, :, None] * members[:, None]
+    for part in chunks(*members.shape):
+        factors[part, 2] *= 2 - members[part]
+    return np.asarray(factors)

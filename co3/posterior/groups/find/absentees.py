@@ -112,12 +112,12 @@ class Cells:
         """(item, cluster): of the answers, and of which cells are gaps."""
         outcomes, axis = self._outcomes, self._axis
         others = outcomes.labels[1 - axis][draw][self._others].astype(np.intp)
-        levels = block_table(outcomes, draw, axis, ANSWERS, _logs)[:clusters]
+        levels = block_table(outcomes, draw, axis, ANSWERS, _logs)[:, :clusters]
         counts = self._answers(others)
-        answers = counts @ levels.reshape(clusters, -1).T
+        answers = counts @ levels.transpose(2, 0, 1).reshape(-1, clusters)
         if not outcomes.informative:
             return answers, np.zeros_like(answers)
-        missing, observed = block_table(outcomes, draw, axis, ABSENCE, _logs)[:clusters].T
+        missing, observed = block_table(outcomes, draw, axis, ABSENCE, _logs)[:, :clusters].mT
         # Every cell is first taken for a gap, and the stored ones are then put right.
         gaps = counts @ (observed - missing).repeat(outcomes.levels, axis=0)
         gaps += np.bincount(others, minlength=len(missing)).astype(np.float32) @ missing

@@ -14,6 +14,7 @@ ANSWERS, ABSENCE = 0, 1
 # Beyond twice this many blocks, their means are rounded to a grid of so many steps.
 # Another number would shift the groups of fits that are already saved.
 _STEPS = 2_048
+_GRID = np.linspace(0.0, 1.0, _STEPS + 1)
 # This many deviations past the last cutoff, no probability changes visibly any more.
 _REACH = 7.0
 
@@ -25,7 +26,7 @@ def block_table(
     kind: int,
     function: Callable[[Floats], Floats],
 ) -> Floats:
-    """(cluster, other cluster, channel), for the levels or for (missing, observed)."""
+    """(channel, cluster, other cluster), for the levels or for (missing, observed)."""
     layout = outcomes.layout
     if kind == ABSENCE or not layout.shares_vectors:
         return _part_table(outcomes, draw, axis, layout.parts - 1 if kind else 0, function)
@@ -53,17 +54,20 @@ def _part_table(
     vectors = [own[part] for own in outcomes.layout.part_vectors]
     ours, theirs = (outcomes.factors[side][draw, :, vectors[side]] for side in (axis, 1 - axis))
     noise = outcomes.noise[draw, part]
-    means = ours @ theirs.T / noise
+    means = (ours / noise) @ theirs.T
     cuts = outcomes.cuts[draw, outcomes.layout.cut_part == part] / noise
 
     def values(at: Floats) -> Floats:
+        chances = np.ones((len(cuts) + 1, *at.shape))
         below = ndtr(np.subtract.outer(cuts, at))
-        chances = np.concatenate([below, np.ones((1, *at.shape))])
+        chances[:-1] = below
         chances[1:] -= below
-        return np.stack(list(function(np.maximum(chances, 0.0))), axis=-1)
+        return function(np.maximum(chances, 0.0, out=chances))
 
     if means.size <= 2 * _STEPS:
         return values(means)
     low, high = cuts.min(initial=0) - _REACH, cuts.max(initial=0) + _REACH
-    steps = np.rint((means.clip(low, high) - low) * (_STEPS / (high - low))).astype(np.intp)
-    return np.asarray(values(np.linspace(low, high, _STEPS + 1)).take(steps, axis=0))
+    means -= low
+    means *= _STEPS / (high - low)
+    steps = np.rint(means, out=means).astype(np.intp)
+    return np.asarray(values(low + (high - low) * _GRID).take(steps, axis=1, mode="clip"))

@@ -159,10 +159,12 @@ class Embedding:
         labels = self._labels[np.ix_(draws, items)]
         members = labels.argsort(axis=1, kind="stable").astype(np.int32).ravel()
         starts = np.zeros(self._starts[-1] + 1, dtype=np.int32)
-        for draw, own in zip(draws.tolist(), labels, strict=True):
-            sizes = np.bincount(own)
+        for part in chunks(len(draws), len(items)):
+            points = self._point_of[draws[part]]
+            places = labels[part] + np.arange(0, points.size, points.shape[1])[:, None]
+            sizes = np.bincount(places.ravel(), minlength=points.size)
             held = sizes.nonzero()[0]
-            starts[1 + self._point_of[draw, held]] = sizes[held]
+            starts[1 + points.take(held)] = sizes[held]
         shares = np.full(len(members), 1 / len(draws))
         shape = len(items), len(starts) - 1
         return sparse.csc_array((shares, members, starts.cumsum(dtype=np.int32)), shape)

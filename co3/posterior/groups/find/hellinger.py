@@ -86,8 +86,9 @@ class HellingerProfiles:
         for part, directions in zip(self._parts, basis, strict=True):
             flat = directions.reshape(len(directions), -1)
             for at, (others, table) in enumerate(self._tables(part, draws)):
-                pooled = _membership(others, table.shape[1], part.scales) @ flat
-                positions[at] += table.reshape(self.width, -1) @ pooled.reshape(table[0].size, -1)
+                pooled = _membership(others, table.shape[2], part.scales) @ flat
+                by_channel = pooled.reshape(len(pooled), len(table), -1).swapaxes(0, 1)
+                positions[at] += (table @ by_channel).sum(axis=0)
         return positions
 
     def combine(self, items: Ints, weights: Floats, draws: Ints) -> list[Floats]:
@@ -98,12 +99,12 @@ class HellingerProfiles:
             total: Floats = np.zeros(())
             for draw, (others, table) in zip(draws, self._tables(part, draws), strict=True):
                 pooled = _membership(self.labels[draw, items], self.width, ones) @ weights
-                total = total + np.tensordot(table, pooled, (0, 0)).take(others, axis=0)
+                total = total + (table.mT @ pooled).swapaxes(0, 1).take(others, axis=0)
             basis.append(total * part.scales[:, None, None])
         return basis
 
     def _tables(self, part: _Part, draws: Ints) -> Iterator[tuple[Ints, Floats]]:
-        """Each draw's labels of the other side, and its roots (cluster, other cluster, channel)."""
+        """Each draw's labels of the other side, and its roots (channel, cluster, other cluster)."""
         counts = [submatrix.outcomes.levels for submatrix in part.submatrices]
         spreads = [_common_scale(n, counts) if len(set(counts)) > 1 else None for n in counts]
         for draw in self._draws[draws].tolist():
@@ -111,21 +112,21 @@ class HellingerProfiles:
                 block_roots(submatrix.outcomes, draw, self._axis, self._by, spread)
                 for submatrix, spread in zip(part.submatrices, spreads, strict=True)
             ]
-            yield part.labels[draw], np.concatenate(tables) if len(tables) > 1 else tables[0]
+            yield part.labels[draw], joined(tables, axis=1)
 
 
 def block_roots(
     outcomes: CellProbabilities, draw: int, axis: int, by: str, spread: Floats | None = None
 ) -> Floats:
-    """(cluster, other cluster, channel): one draw's profiles, block by block."""
+    """(channel, cluster, other cluster): one draw's profiles, block by block."""
     roots = partial(block_table, outcomes, draw, axis, function=np.sqrt)
     if by == "absence":
         return roots(ABSENCE)
-    answers = roots(ANSWERS) if spread is None else roots(ANSWERS) @ spread
+    answers = roots(ANSWERS) if spread is None else np.tensordot(spread, roots(ANSWERS), (0, 0))
     if by == "answers":
         return answers
     absence = roots(ABSENCE)
-    return np.dstack([answers * absence[..., 1:], absence[..., :1]])
+    return np.concatenate([answers * absence[1], absence[:1]])
 
 
 def _cells(submatrices: Sequence[Submatrix], axis: int, by: str) -> Floats:
@@ -156,6 +157,6 @@ def _common_scale(levels: int, level_counts: Sequence[int]) -> Floats:
 def _membership(labels: Ints, clusters: int, weights: Floats) -> Floats | sparse.csc_array:
     """(cluster, item)"""
     shape = clusters, len(labels)
-    if clusters * len(labels) <= 4_000:  # setting up a sparse matrix would cost more
+    if clusters * len(labels) <= 20_000:  # setting up a sparse matrix would cost more
         return (labels == np.arange(clusters)[:, None]) * weights
     return sparse.csc_array((weights, labels, np.arange(len(labels) + 1)), shape)

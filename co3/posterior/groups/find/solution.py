@@ -137,20 +137,17 @@ class Solution:
     @cached_property
     def _along_lines(self) -> tuple[Floats, Floats]:
         """For each pair's drawn profiles: the gap between their means, and their mean variance."""
-        embedded, width = self.embedded, self.centres.shape[1]
-        means, spreads = self.centres.copy(), np.zeros((self.count, width, width))
-        order = self._nearest.argsort(kind="stable")
-        ends = np.bincount(self._nearest).cumsum()[:-1]
-        members = (np.split(x.take(order, axis=0), ends) for x in embedded.some_points)
-        for group, (points, shares) in enumerate(zip(*members, strict=True)):
-            if not len(points):
-                continue
-            means[group] = shares @ points / shares.sum()
-            points -= means[group]
-            spreads[group] = (points.T * shares) @ points / shares.sum()
-        lines = means[:, None] - means
-        gaps = np.linalg.norm(lines, axis=2)
-        variances = ((lines @ spreads) * lines).sum(axis=2) / np.maximum(gaps**2, NEGLIGIBLE)
+        (points, shares), own = self.embedded.some_points, self._nearest
+        weights = (own == np.arange(self.count)[:, None]) * shares
+        totals = weights.sum(axis=1, keepdims=True)
+        weights /= np.maximum(totals, np.finfo(float).tiny)
+        means = np.where(totals > 0, weights @ points, self.centres)
+        gaps = np.linalg.norm(means[:, None] - means, axis=2)
+        # (group, point): its offset from its own group's mean, along the line to this group's.
+        offsets = means @ points.T
+        offsets -= (means @ means.T).take(own, axis=1)
+        offsets -= offsets[own, np.arange(len(own))]
+        variances = weights @ np.square(offsets, out=offsets).T / np.maximum(gaps**2, NEGLIGIBLE)
         return gaps, (variances + variances.T) / 2
 
     @cached_property

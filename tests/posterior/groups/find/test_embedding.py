@@ -48,7 +48,7 @@ def test_very_many_blocks_are_looked_up_on_a_grid():
     fit = fit_of(everyone_alone, everyone_alone)
     outcomes, exact = fit.posterior.submatrices[0].outcomes, np.exp(cell_logs(fit)[0] / 2)
     found = [block_probabilities.block_table(outcomes, 0, 1, part, np.sqrt) for part in (0, 1)]
-    assert 0 < np.abs(np.dstack(found) - exact.swapaxes(0, 1)).max() < 0.002
+    assert 0 < np.abs(np.concatenate(found).T - exact).max() < 0.002
 
 
 def test_a_long_side_is_sampled_without_changing_much(monkeypatch):
