@@ -128,7 +128,8 @@ def prepare_summaries(fit: Fit, jobs: int | None) -> None:
 
 def mixes_slowly(fit: Fit) -> bool:
     """Whether more sweeps would do little for the groups."""
-    return bool(fit.results.stability.slow)
+    stability = fit.results.stability
+    return bool(stability.slow or stability.columns_tied)
 
 
 def clusters_are_reportable(fit: Fit) -> bool:

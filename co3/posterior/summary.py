@@ -38,6 +38,7 @@ class Standing(NamedTuple):
 
     settled: bool
     sentence: str
+    rows_settled: bool
 
 
 def groups_of(results: SummaryCache, groups: Groups | None) -> Groups:
@@ -59,14 +60,16 @@ def standing(results: SummaryCache, groups: Groups) -> Standing:
     """The diagnostics judge the default groups; others are judged by their own agreement."""
     diagnostics, sides = results.diagnostics, [groups.side(side) for side in SIDES]
     if _are_default(groups):
-        return Standing(diagnostics.groups_settled, diagnostics.groups_verdict)
+        rows_settled = results.convergence.long_enough and sides[0].settled
+        return Standing(diagnostics.groups_settled, diagnostics.groups_verdict, rows_settled)
     if all(side.settled for side in sides):
-        return Standing(True, "The chains agree on these groups, so they can be reported.")
+        return Standing(True, "The chains agree on these groups, so they can be reported.", True)
     rows, columns = (number(side.agreement) for side in sides)
     return Standing(
         False,
         f"The chains differ on these groups (ARI {rows} on rows, {columns} on columns). Ask for "
         "fewer, or run longer.",
+        sides[0].settled,
     )
 
 
@@ -83,8 +86,9 @@ def methods(
     """A paragraph on method, for a paper."""
     groups, weights = groups_of(results, groups), resolve_weights(results.posterior.data, weights)
     rows, columns = (Narrative(groups, side, weights, nouns) for side in SIDES)
-    found, settled = results.diagnostics, standing(results, groups).settled
-    checks = Checks(settled, found.predictions_settled, found.converged, found.rhat, found.ess)
+    found, said = results.diagnostics, standing(results, groups)
+    settled = said.settled, said.rows_settled
+    checks = Checks(*settled, found.predictions_settled, found.converged, found.rhat, found.ess)
     return paragraph(rows, columns, checks)
 
 
@@ -109,7 +113,8 @@ def _parts(
     said, diagnostics = standing(results, groups), results.diagnostics
     yield from model_text.opening(results.posterior)
     if not said.settled:
-        yield Paragraph("The groups have not settled; see the end.", lead="Provisional.")
+        which = "groups of columns" if said.rows_settled else "groups"
+        yield Paragraph(f"The {which} have not settled; see the end.", lead="Provisional.")
     yield from printed.group_parts(groups, weights)
     yield from model_text.model_parts(results.posterior)
     if list_clusters or (diagnostics.converged and not results.posterior.fills_bound):

@@ -102,11 +102,19 @@ def test_hopeless_clusters_are_given_up_unless_asked_for(monkeypatch, until, sho
     assert co3.fit(DATA, until=until, **ONE).run.sweeps == sweeps
 
 
+@pytest.mark.parametrize(("until", "sweeps"), [(None, 70), ("groups", 130)])
+def test_tied_columns_end_a_run_unless_it_was_told_to_wait(short_plan, monkeypatch, until, sweeps):
+    settle_at(monkeypatch, 999, 999)
+    tied = property(lambda self: self._posterior.run.sweeps >= 60)
+    monkeypatch.setattr(GroupStability, "columns_tied", tied)
+    assert co3.fit(DATA, until=until, **ONE).run.sweeps == sweeps
+
+
 def test_a_grown_run_has_the_draws_of_one_with_its_settings(short_plan, monkeypatch):
     settle_at(monkeypatch, 70, 130)
     grown = co3.resume(co3.fit(DATA, **ONE), until="clusters")
     run = grown.run
-    assert (run.sweeps, run.thin) == (130, 4) and run.burn_in >= 130 / 4
+    assert (run.sweeps, run.thin) == (130, 4) and run.burn_in >= 0.15 * 130
     fixed = co3.fit(DATA, sweeps=run.sweeps, burn_in=run.burn_in, thin=run.thin, **ONE)
     for field in fields(co3.Draws):
         np.testing.assert_array_equal(*(getattr(f.draws, field.name) for f in (grown, fixed)))

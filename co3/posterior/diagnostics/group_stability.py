@@ -10,6 +10,7 @@ from co3.posterior.core.posterior import Posterior
 from co3.posterior.core.submatrices import Submatrix
 from co3.posterior.diagnostics.cluster_convergence import FEWEST_JUDGED
 from co3.posterior.groups.find.side_search import SideSearch
+from co3.posterior.groups.thresholds import NEAR_TIE
 from co3.posterior.partitions.drawn import evenly
 
 # In nats a cell. A held-out log loss is rarely known better than this.
@@ -20,6 +21,8 @@ _MOST_DRAWS = 200
 _STUCK, _STICKY, _SLOW = 8.0, 2.5, 2.0
 # In a shorter run, the chains differ mostly by their starts, which more sweeps do wear off.
 _TELLING_SWEEPS = 200
+# Of all chains together. Their draws are then about as many as the columns' groups can use.
+_TIE_SWEEPS = 1_200
 _MOST_SHORTFALL = 100.0
 
 
@@ -83,6 +86,18 @@ class GroupStability:
         searches = [self._search(axis) for axis in (0, 1)]
         agree = all(search.chain_shortfall(None) <= 1 for search in searches)
         return agree and any(search.drift_shortfall(None) > 1 for search in searches)
+
+    @property
+    def columns_tied(self) -> bool:
+        """Whether all that is unsettled is a choice between near-equal divisions of the columns.
+
+        A short run may not have seen which is better. A long one that has not seldom will.
+        """
+        run = self._posterior.run
+        if run.chains * run.sweeps < _TIE_SWEEPS or not self.predictions:
+            return False
+        first = next(self._unsettled(), None)
+        return first is not None and first.axis == 1 and first.regret < NEAR_TIE
 
     @property
     def stuck(self) -> bool:

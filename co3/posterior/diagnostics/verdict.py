@@ -134,6 +134,13 @@ class Verdict:
         if stability.groups and stability.predictions:
             yield "The groups and predictions have settled, and can be reported."
             return
+        if self._columns_tied:
+            yield "The groups of rows and the predictions have settled, and can be reported."
+            yield (
+                "The groups of columns have not: several ways to divide the columns fit about "
+                "equally well, and another seed may give another."
+            )
+            return
         agreement = _both(stability.row_agreement, stability.column_agreement)
         if stability.groups:
             yield "The groups have settled, and can be reported."
@@ -150,6 +157,10 @@ class Verdict:
         else:
             yield f"The groups have not settled: the {self._chains} differ on them ({agreement})."
         yield f"The predictions have {'settled' if stability.predictions else 'not settled'}."
+
+    @property
+    def _columns_tied(self) -> bool:
+        return self.convergence.long_enough and self.stability.columns_tied
 
     @property
     def _groups_stuck(self) -> bool:
@@ -180,6 +191,12 @@ class Verdict:
         return f"The fine clusters should not be reported yet: {drift}."
 
     def _towards_groups(self) -> str:
+        if self._columns_tied:
+            asking = spelled("groups(columns=N)", "--column-groups N")
+            return (
+                "A longer run seldom decides such a tie. If you need groups of columns, try "
+                f"another number of them, with {asking}."
+            )
         if self._groups_stuck:
             return (
                 "More sweeps may not join the modes. Try fewer groups, and rely on members of high "

@@ -51,6 +51,8 @@ MOST_MOVED = 0.025
 LUCK = 1.3
 # Halves this close in every probability can disagree only on toss-ups, which no run will settle.
 SAME_PROBABILITY = 0.1
+# Divisions whose shares of explained variation differ by less than this fit about equally well.
+NEAR_TIE = 0.01
 # With fewer draws of each chain, two halves say too little to vouch for the groups.
 FEWEST_DRAWS = 10
 

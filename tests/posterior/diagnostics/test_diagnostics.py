@@ -48,7 +48,8 @@ def diagnosed(drawn, settling=None, **options):
     fit = fit_of(drawn, **options)
     found = {"groups": True, "predictions": True, "stuck": False, "slow": False, "shortfall": 1.0}
     found |= {"drifting": False, "row_agreement": 0.7, "column_agreement": 0.9} | (settling or {})
-    return co3.Diagnostics(fit.posterior, fit.results.convergence, SimpleNamespace(**found))
+    stability = SimpleNamespace(**found, columns_tied=False)
+    return co3.Diagnostics(fit.posterior, fit.results.convergence, stability)
 
 
 def two_modes():

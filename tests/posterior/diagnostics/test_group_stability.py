@@ -6,13 +6,15 @@ from itertools import combinations
 import numpy as np
 import pytest
 from group_cases import APART, bell, certain, known_fit
-from posterior_cases import varied_fit
+from posterior_cases import fit_of, varied_fit
 
-from co3 import Fit
+from co3 import Fit, Model, OrdinalMatrix
 from co3.metrics import ari
 from co3.posterior.diagnostics.group_stability import GroupStability
 from co3.posterior.groups import GroupFinder
 from co3.posterior.groups.find import embedding, side_search
+from co3.posterior.groups.find.select_k import Choice
+from co3.posterior.groups.thresholds import NEAR_TIE
 
 TWO = np.arange(100) % 2
 
@@ -105,6 +107,52 @@ def test_toss_ups_do_not_keep_a_run_waiting():
     found = settling(known_fit(APART[:2], truth, width=60, drawn=drawn))
     assert found.row_agreement < 0.9
     assert found.groups
+
+
+def columns_at_corners(sweeps):
+    """Four kinds of column in a rectangle, which two chains see as wide and two as tall."""
+    shape, corners = (4, 30), np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
+    scales = np.repeat([[1.02, 1.0], [1.0, 1.025]], 2, axis=0)[:, None, None]
+    parameters = {
+        "row_factors": np.broadcast_to(np.eye(2), (*shape, 2, 2)),
+        "column_factors": np.broadcast_to(corners * scales, (*shape, 4, 2)) / 2,
+        "cutoffs": np.zeros((*shape, 1)),
+        "variances": np.ones((*shape, 1)),
+    }
+    kinds = np.arange(40) % 4
+    data = OrdinalMatrix(corners[kinds][:, TWO].T > 0, levels=[False, True])
+    model = Model(2, missingness="ignorable")
+    drawn = certain(TWO), certain(kinds)
+    return fit_of(*drawn, data, model, parameters=parameters, sweeps=sweeps)
+
+
+@pytest.fixture
+def two_groups(monkeypatch):
+    monkeypatch.setattr(side_search.SideSearch, "choice", Choice(2, "elbow"))
+
+
+def test_a_long_run_names_a_tie_among_the_columns(two_groups):
+    fit = columns_at_corners(sweeps=300)
+    assert settling(fit).columns_tied and not fit.diagnostics.groups_settled
+    assert "groups of rows and the predictions have settled" in fit.diagnostics.verdict
+    assert "seldom decides such a tie" in fit.diagnostics.advice[0]
+    assert "The groups of columns have not settled" in str(fit)
+    assert "those of columns are provisional" in fit.methods()
+
+
+def test_a_short_run_may_yet_decide_a_tie(two_groups):
+    fit = columns_at_corners(sweeps=100)
+    assert not settling(fit).groups and not settling(fit).columns_tied
+
+
+def test_a_division_that_fits_clearly_worse_is_no_tie(two_groups):
+    drawn = certain(np.arange(40) % 2)
+    drawn[0, :, :24] ^= 1
+    drawn[1, 1:, :12] ^= 1
+    fit = columns_at_corners(sweeps=300)
+    draws = replace(fit.draws, column_labels=3 * drawn.astype(np.int16))
+    found = GroupFinder(Fit(fit.layers, fit.model, draws, fit.run).posterior).search(1)
+    assert found.shortfall(None) > 1 and found.regret > NEAR_TIE
 
 
 def test_one_draw_says_nothing_of_its_noise():

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from co3._util.arrays import Bools, Floats
+from co3._util.arrays import Bools, Floats, Ints
 from co3.posterior.groups.find import kmeans
 from co3.posterior.groups.find.embedding import EmbeddedDraws
 from co3.posterior.groups.find.solution import Solution
@@ -82,6 +82,13 @@ class SolutionPath:
         """The share of the mean profiles' variation within sections that lies between groups."""
         total = self._loss(self.fewest)
         return max(0.0, 1 - self._loss(count) / total) if total > NEGLIGIBLE else 0.0
+
+    def explained_by(self, labels: Ints) -> float:
+        """As `explained`, for any groups of the sampled items."""
+        means, total = self.embedded.means, self._loss(self.fewest)
+        members = (means[labels == group] for group in np.unique(labels))
+        within = sum(len(own) * own.var(axis=0).sum() for own in members) / len(means)
+        return 1 - within / total if total > NEGLIGIBLE else 0.0
 
     def supported(self, count: int) -> bool:
         """Whether there are so many groups, all with members and different beyond chance."""

@@ -72,6 +72,17 @@ class SideSearch:
             self._drifts[count] = self._between(self._halves(segments[::2], segments[1::2]), count)
         return self._drifts[count]
 
+    @cached_property
+    def regret(self) -> float:
+        """How much less of the variation a half's groups explain than the chosen ones, at most.
+
+        All are judged on all draws. If it is small, halves that differ have met a near tie.
+        """
+        count, segments = self.choice.count, range(len(self.embedding.segments))
+        splits = [*self._splits(), (segments[::2], segments[1::2])]
+        found = (half[count].labels for split in splits for half in self._halves(*split))
+        return self.path.explained(count) - min(map(self.path.explained_by, found))
+
     def chain_effect(self, count: int) -> float:
         """How much more the probabilities vary between chains than between a chain's halves."""
         embedding, solution = self.embedding, self.path[count]

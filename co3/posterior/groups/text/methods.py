@@ -27,6 +27,7 @@ class Checks(NamedTuple):
     """What the diagnostics found. They stand above the groups, and so are passed in."""
 
     groups_settled: bool
+    rows_settled: bool
     predictions_settled: bool
     converged: bool
     rhat: Mapping[str, float]
@@ -172,6 +173,8 @@ def _agreement(rows: Narrative, checks: Checks) -> Iterator[str]:
             f"effective sample size {min(checks.ess[key] for key in _TRACES):,.0f}."
         )
     groups = "had settled" if checks.groups_settled else "had not settled, and are provisional"
+    if checks.rows_settled and not checks.groups_settled:
+        groups = "of rows had settled, but those of columns are provisional"
     predictions = "had settled" if checks.predictions_settled else "had not settled"
     clusters = "had converged" if checks.converged else "had not converged"
     yield (
