@@ -109,14 +109,11 @@ class Laplace:
     def _guess(self, filled: FilledSlots) -> Floats:
         """Each mean from the average rank of its block's outcomes, by Pólya's normal quantile."""
         ranks, sizes = filled.sums(filled.slots, self._slot_rank, np.ones(len(self._slot_rank)))
-        # From -1 to 1. These arrays are large, so each step overwrites one.
-        leanings = np.subtract(np.add(ranks, ranks, out=ranks), sizes, out=ranks)
-        leanings /= np.add(sizes, 2 * _SMOOTHING, out=sizes)
-        logs = np.log(np.subtract(1.0, np.square(leanings, out=sizes), out=sizes), out=sizes)
-        guess = np.copysign(np.sqrt(np.abs(logs, out=logs), out=logs), leanings, out=logs)
+        leanings = (2 * ranks - sizes) / (sizes + 2 * _SMOOTHING)  # from -1 to 1
+        guess = np.copysign(np.sqrt(np.abs(np.log(1 - leanings * leanings))), leanings)
         guess *= np.sqrt(np.pi / 2) * self._spread
         guess += self._centre
-        return guess
+        return np.asarray(guess)
 
     def _means(self, modes: Floats) -> Floats:
         return np.asarray(modes.reshape(len(modes), -1).dot(self._design.T))
