@@ -194,8 +194,8 @@ class Verdict:
         if self._columns_tied:
             asking = spelled("groups(columns=N)", "--column-groups N")
             return (
-                "A longer run seldom decides such a tie. If you need groups of columns, try "
-                f"another number of them, with {asking}."
+                "The default groups of columns are in a near tie, which a longer run seldom "
+                f"decides. Another number of them may be clearer: {asking}."
             )
         if self._groups_stuck:
             return (

@@ -135,7 +135,7 @@ def test_a_long_run_names_a_tie_among_the_columns(two_groups):
     fit = columns_at_corners(sweeps=300)
     assert settling(fit).columns_tied and not fit.diagnostics.groups_settled
     assert "groups of rows and the predictions have settled" in fit.diagnostics.verdict
-    assert "seldom decides such a tie" in fit.diagnostics.advice[0]
+    assert "a longer run seldom decides" in fit.diagnostics.advice[0]
     assert "The groups of columns have not settled" in str(fit)
     assert "those of columns are provisional" in fit.methods()
 
