@@ -14,18 +14,25 @@ _LONG_RUN = 150
 _MANY_CHAINS = 16
 # The shortfall is an estimate, and another check costs time.
 _SPARE_CHAINS = 1.2
-# From this share of its limit on, a run can tell that the clusters would need so many limits.
-_TELLING_SHARE, _HOPELESS_LIMITS = 0.2, 2.0
+# Before this share of its limit, a run gives up on nothing.
+_TELLING_SHARE = 0.15
+# Fine clusters that would need so many limits are hopeless.
+_HOPELESS_LIMITS = 2.0
 MOST_CHAINS = 64
 
 
 def is_finished(fit: Fit, schedule: Schedule) -> bool:
     """The groups of rows must have settled in any case. The cheapest checks come first."""
     diagnostics, stability = fit.diagnostics, fit.results.stability
+    gives_up = schedule.gives_up and schedule.sweeps >= _TELLING_SHARE * schedule.limit
     return (
         diagnostics.predictions_settled
-        and (schedule.until == "groups" or diagnostics.converged or _is_hopeless(fit, schedule))
-        and (diagnostics.groups_settled or (schedule.gives_up and stability.columns_tied))
+        and (
+            schedule.until == "groups"
+            or diagnostics.converged
+            or (gives_up and _are_clusters_hopeless(fit, schedule))
+        )
+        and (diagnostics.groups_settled or (gives_up and stability.columns_tied))
     )
 
 
@@ -55,7 +62,5 @@ def chains_wanted(fit: Fit, schedule: Schedule) -> int:
     return max(chains, 2 * min(needed, affordable // 2))
 
 
-def _is_hopeless(fit: Fit, schedule: Schedule) -> bool:
-    if not schedule.gives_up or schedule.sweeps < _TELLING_SHARE * schedule.limit:
-        return False
+def _are_clusters_hopeless(fit: Fit, schedule: Schedule) -> bool:
     return fit.results.convergence.shortfall * schedule.sweeps > _HOPELESS_LIMITS * schedule.limit

@@ -102,9 +102,14 @@ def test_hopeless_clusters_are_given_up_unless_asked_for(monkeypatch, until, sho
     assert co3.fit(DATA, until=until, **ONE).run.sweeps == sweeps
 
 
-@pytest.mark.parametrize(("until", "sweeps"), [(None, 70), ("groups", 130)])
-def test_tied_columns_end_a_run_unless_it_was_told_to_wait(short_plan, monkeypatch, until, sweeps):
+@pytest.mark.parametrize(
+    ("until", "share", "sweeps"), [(None, 0.15, 70), (None, 0.7, 100), ("groups", 0.15, 130)]
+)
+def test_tied_columns_end_a_run_unless_it_is_early_or_was_told_to_wait(
+    short_plan, monkeypatch, until, share, sweeps
+):
     settle_at(monkeypatch, 999, 999)
+    monkeypatch.setattr(stopping, "_TELLING_SHARE", share)
     tied = property(lambda self: self._posterior.run.sweeps >= 60)
     monkeypatch.setattr(GroupStability, "columns_tied", tied)
     assert co3.fit(DATA, until=until, **ONE).run.sweeps == sweeps
