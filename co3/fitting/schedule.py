@@ -17,7 +17,7 @@ _SETTLING = 25
 # A run that waits overshoots by half of a step on average, and each step costs a check.
 GROWTH, _ROUND_SWEEPS = 1.3, 10
 # A run that waits can discard less than the usual half: its checks show a start that lingers.
-_BURN_IN_SHARE = 0.15
+_BURN_IN_SHARE = 0.25
 # Whoever asks for the fine clusters by name is willing to wait this many times as long.
 _PATIENCE = 4
 # Of a run that cannot wait because its burn-in or thinning is given, in first lengths.

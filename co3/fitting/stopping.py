@@ -8,7 +8,7 @@ from co3.posterior.fit import Fit
 # A short run says only roughly how far it falls short.
 _MOST_STEPS = 3
 # By now a chain has mostly forgotten its start, and each further sweep adds less than one of a new
-# chain: both lose as much to burn-in, but fine clusters change slowly within a chain.
+# chain: both lose a quarter to burn-in, but fine clusters change slowly within a chain.
 _LONG_RUN = 150
 # A shorter run adds chains only if they are sticky, and its limit has room for so many of them.
 _MANY_CHAINS = 16

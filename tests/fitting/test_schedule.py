@@ -119,7 +119,7 @@ def test_a_grown_run_has_the_draws_of_one_with_its_settings(short_plan, monkeypa
     settle_at(monkeypatch, 70, 130)
     grown = co3.resume(co3.fit(DATA, **ONE), until="clusters")
     run = grown.run
-    assert (run.sweeps, run.thin) == (130, 4) and run.burn_in >= 0.15 * 130
+    assert (run.sweeps, run.thin) == (130, 4) and run.burn_in >= 130 / 4
     fixed = co3.fit(DATA, sweeps=run.sweeps, burn_in=run.burn_in, thin=run.thin, **ONE)
     for field in fields(co3.Draws):
         np.testing.assert_array_equal(*(getattr(f.draws, field.name) for f in (grown, fixed)))
