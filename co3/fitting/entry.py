@@ -14,6 +14,7 @@ from co3.errors import DataError, FitWarning
 from co3.fitting.chains import Bookmark, starts, unstack
 from co3.fitting.driver import Driver, Job
 from co3.fitting.schedule import check_until, choose_schedule, waiting
+from co3.fitting.stopping import FIRST_CHAINS
 from co3.fitting.storage import load
 from co3.matrix.layers import as_matrices
 from co3.matrix.ordinal import OrdinalMatrix
@@ -21,8 +22,6 @@ from co3.matrix.sections import Sections, as_unordered
 from co3.model.settings import Model
 from co3.model.target import Target
 from co3.posterior.fit import Fit
-
-_CHAINS = 4
 
 
 def fit(
@@ -103,7 +102,7 @@ def fit(
     layers = _as_modelled(layers, target)
     if not any(layer.n_observed for layer in layers.values()):
         raise DataError("No cell holds an answer, so there is nothing to cluster.")
-    seed, count = choose_seed(seed), _CHAINS if chains is None else whole("chains", chains)
+    seed, count = choose_seed(seed), FIRST_CHAINS if chains is None else whole("chains", chains)
     schedule = choose_schedule(target, sampler, sweeps, burn_in, thin, until, chains is None)
     if checkpoint is not None:
         refuse_existing(checkpoint, "Continue it with co3.resume, or choose another name.")

@@ -18,7 +18,10 @@ _SPARE_CHAINS = 1.2
 _TELLING_SHARE = 0.15
 # Fine clusters that would need so many limits are hopeless.
 _HOPELESS_LIMITS = 2.0
-MOST_CHAINS = 64
+# Chains share the bias of their start, which no agreement shows. It moves only members in doubt, so
+# a short run's rows must pass with this much room.
+_CLEAR_PASS = 0.25
+FIRST_CHAINS, MOST_CHAINS = 4, 64
 
 
 def is_finished(fit: Fit, schedule: Schedule) -> bool:
@@ -33,6 +36,7 @@ def is_finished(fit: Fit, schedule: Schedule) -> bool:
             or (gives_up and _are_clusters_hopeless(fit, schedule))
         )
         and (diagnostics.groups_settled or (gives_up and stability.columns_tied))
+        and (_may_pass_narrowly(fit, schedule) or stability.row_noise <= _CLEAR_PASS)
     )
 
 
@@ -60,6 +64,12 @@ def chains_wanted(fit: Fit, schedule: Schedule) -> int:
         return chains
     needed = math.ceil(chains * min(2.0, _SPARE_CHAINS * stability.first_shortfall) / 2)
     return max(chains, 2 * min(needed, affordable // 2))
+
+
+def _may_pass_narrowly(fit: Fit, schedule: Schedule) -> bool:
+    """A short run adds chains only if they are sticky, and then length gains little."""
+    has_added = schedule.adds_chains and fit.run.chains > FIRST_CHAINS
+    return schedule.sweeps >= _LONG_RUN or schedule.until == "clusters" or has_added
 
 
 def _are_clusters_hopeless(fit: Fit, schedule: Schedule) -> bool:

@@ -23,6 +23,7 @@ def short_plan(monkeypatch):
 
 
 def settle_at(monkeypatch, groups, clusters, shortfall=1.2):
+    monkeypatch.setattr(GroupStability, "row_noise", 0.0)
     monkeypatch.setattr(GroupStability, "first_shortfall", shortfall)
     for name, sweeps in (
         ("predictions_settled", 0),
@@ -113,6 +114,14 @@ def test_tied_columns_end_a_run_unless_it_is_early_or_was_told_to_wait(
     tied = property(lambda self: self._posterior.run.sweeps >= 60)
     monkeypatch.setattr(GroupStability, "columns_tied", tied)
     assert co3.fit(DATA, until=until, **ONE).run.sweeps == sweeps
+
+
+@pytest.mark.parametrize(("noise", "sweeps"), [(0.2, 50), (0.8, 100)])
+def test_a_short_run_must_pass_clearly(short_plan, monkeypatch, noise, sweeps):
+    settle_at(monkeypatch, 0, 999)
+    monkeypatch.setattr(stopping, "_LONG_RUN", 100)
+    monkeypatch.setattr(GroupStability, "row_noise", noise)
+    assert co3.fit(DATA, **ONE).run.sweeps == sweeps
 
 
 def test_a_grown_run_has_the_draws_of_one_with_its_settings(short_plan, monkeypatch):

@@ -81,6 +81,12 @@ class GroupStability:
         return next((shortfall for shortfall in self._shortfalls() if shortfall > 1), 1.0)
 
     @property
+    def row_noise(self) -> float:
+        """The rows' shortfall between chains, or between early and late draws; it may be 0."""
+        rows = self._search(0)
+        return max(rows.chain_shortfall(None), rows.drift_shortfall(None))
+
+    @property
     def drifting(self) -> bool:
         """Whether the groups are unsettled only because all chains are moving in step."""
         searches = [self._search(axis) for axis in (0, 1)]
