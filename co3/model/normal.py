@@ -44,7 +44,7 @@ def interpolate_logs(means: Floats, cuts: Floats, out: Floats) -> None:
     farthest = max(means.max() - origin, origin - means.min())
     reach = _REACH_STEP * (math.floor(farthest / _REACH_STEP) + 1)
     coefficients = _cubics(tuple((cuts - origin).tolist()), reach)
-    # With a row as one element, the copy is several times quicker.
+    # With a row as one element, the copy is quicker where intervals are many.
     row = np.dtype((np.void, out.itemsize * out.shape[1]))
     for piece in chunks(len(means), len(cuts) + 1, _PIECE):
         places = (means[piece] - origin + reach) * _POINTS_A_UNIT

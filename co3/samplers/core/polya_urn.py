@@ -123,6 +123,6 @@ class _Choices:
 
 
 def _gumbel(rng: np.random.Generator, shape: tuple[int, int]) -> Floats:
-    """The values of ``rng.gumbel``, in a third of its time: that takes its logs one by one."""
+    """The values of ``rng.gumbel``, which takes its logs one by one, with all taken at once."""
     exponentials = -np.log(1.0 - rng.random(shape))
     return -np.log(np.maximum(exponentials, 1e-300))

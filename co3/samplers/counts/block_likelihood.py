@@ -44,5 +44,5 @@ def row_table(target: Target, state: State) -> Floats:
 
 
 def _by_channel(blocks: Floats) -> Floats:
-    """One axis at a time is several times quicker."""
+    """One axis at a time, so that NumPy adds long rows and not a few channels."""
     return np.asarray(blocks.sum(axis=0).sum(axis=0))

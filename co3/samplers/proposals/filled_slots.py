@@ -24,9 +24,8 @@ class FilledSlots(NamedTuple):
         at = (counts > 0).ravel().nonzero()[0]
         clusters = at // counts.shape[1]
         slots = at - clusters * counts.shape[1]
-        clusters *= means
-        clusters += slot_mean.take(slots)
-        return cls((len(counts), means), counts.take(at), slots, clusters)
+        positions = clusters * means + slot_mean.take(slots)
+        return cls((len(counts), means), counts.take(at), slots, positions)
 
     def sums(self, at: Ints, *tables: Floats) -> list[Floats]:
         """(clusters, means) for each table: the sums of the counts times its entries ``at``."""

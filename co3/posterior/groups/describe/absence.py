@@ -7,6 +7,7 @@ import numpy as np
 
 from co3._util.wording import counted, percent, span
 from co3.metrics import ari
+from co3.posterior.groups.find.kmeans import within_variance
 from co3.posterior.groups.find.side_groups import SideGroups
 from co3.posterior.groups.thresholds import NEGLIGIBLE, SAME_GROUPS
 
@@ -114,9 +115,5 @@ def _explained(answers: SideGroups, gaps: SideGroups) -> float:
     if not placed.any():
         return 0.0
     profiles, labels = profiles[placed], labels[placed]
-    total = profiles.var(axis=0).sum()
-    within = sum(
-        profiles[labels == group].var(axis=0).sum() * np.mean(labels == group)
-        for group in np.unique(labels)
-    )
+    within, total = within_variance(profiles, labels), profiles.var(axis=0).sum()
     return max(0.0, float(1 - within / total)) if total > NEGLIGIBLE else 0.0

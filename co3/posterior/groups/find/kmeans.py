@@ -28,6 +28,12 @@ def nearest(points: Floats, centres: Floats) -> Ints:
     return np.asarray(nearness(points, centres).argmax(axis=0))
 
 
+def within_variance(points: Floats, labels: Ints) -> float:
+    """The points' mean squared distance from their own group's mean."""
+    members = (points[labels == group] for group in np.unique(labels))
+    return float(sum(len(own) * own.var(axis=0).sum() for own in members) / len(points))
+
+
 def grown(rng: np.random.Generator, points: Floats, centres: Floats, count: int) -> Floats:
     """Starts (start, centre, axis) filled up to ``count`` centres, as by k-means++."""
     gaps = squared_distances(points, centres).min(axis=1)

@@ -85,9 +85,7 @@ class SolutionPath:
 
     def explained_by(self, labels: Ints) -> float:
         """As `explained`, for any groups of the sampled items."""
-        means, total = self.embedded.means, self._loss(self.fewest)
-        members = (means[labels == group] for group in np.unique(labels))
-        within = sum(len(own) * own.var(axis=0).sum() for own in members) / len(means)
+        within, total = kmeans.within_variance(self.embedded.means, labels), self._loss(self.fewest)
         return 1 - within / total if total > NEGLIGIBLE else 0.0
 
     def supported(self, count: int) -> bool:

@@ -65,11 +65,11 @@ class SideSearch:
 
     def drift(self, count: int | None) -> Agreement:
         """Between the early and the late draws of all chains, which may be drifting in step."""
-        count, segments = self._judged(count), range(len(self.embedding.segments))
+        count, segments = self._judged(count), self.embedding.segments
         if len(segments) <= max(2, self.embedding.chains):  # a lone chain is always split in time
             return self.agreement(count)
         if count not in self._drifts:
-            self._drifts[count] = self._between(self._halves(segments[::2], segments[1::2]), count)
+            self._drifts[count] = self._between(self._halves(*self._split_in_time()), count)
         return self._drifts[count]
 
     @cached_property
@@ -78,8 +78,7 @@ class SideSearch:
 
         All are judged on all draws. If it is small, halves that differ have met a near tie.
         """
-        count, segments = self.choice.count, range(len(self.embedding.segments))
-        splits = [*self._splits(), (segments[::2], segments[1::2])]
+        count, splits = self.choice.count, [*self._splits(), self._split_in_time()]
         found = (half[count].labels for split in splits for half in self._halves(*split))
         return self.path.explained(count) - min(map(self.path.explained_by, found))
 
@@ -116,6 +115,11 @@ class SideSearch:
         path = self.path
         near = self.choice.count + 2
         return [count for count in path.counts if count <= near or path.separation(count) > GAP]
+
+    def _split_in_time(self) -> tuple[range, range]:
+        """The early segments of all chains, and the late ones."""
+        segments = range(len(self.embedding.segments))
+        return segments[::2], segments[1::2]
 
     def _splits(self) -> list[tuple[list[int], list[int]]]:
         """Pairs of lists of segments."""
